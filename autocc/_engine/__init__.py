@@ -1,0 +1,1 @@
+"""The adaptive driver, and all that samples the integrand or decides where to."""

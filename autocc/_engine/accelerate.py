@@ -1,0 +1,125 @@
+"""Richardson extrapolation and the epsilon algorithm on a panel's sums at n, n/2, n/4, ..."""
+
+import math
+from itertools import pairwise
+
+from .._numerics import chebyshev
+from .._numerics.extrapolation import decay_orders, epsilon_table, richardson_table, steadiest
+from .._numerics.model import Law
+from .assess import hear_witnesses
+from .goal import Status
+from .ladder import fill_ladder
+from .panel import Acceleration, Panel
+from .run import Run
+
+# Epsilon needs this level for two unrelated exponents; beyond it, rounding in the nodes wins.
+TOP_LEVEL = 8192
+# The spread of extrapolants understates their error, by up to this when the orders are incomplete.
+SAFETY = 4.0
+# How far the exponents shown by successive rungs may differ for an end to follow one law.
+STEADY = 0.01
+# Roughness in the middle half that is above this share of the ends' is trouble of its own.
+QUIET_MIDDLE = 0.01
+
+
+def level_sums(panel: Panel) -> list[float]:
+    """Return the plain sums at n = 2, 4, 8, ..., which the nested samples give for free."""
+    n, scale = panel.rule.n, panel.chart.scale
+    levels = (2**k for k in range(1, n.bit_length()))
+    return [scale * float(panel.values[:: n // m].dot(chebyshev.rule(m).weights)) for m in levels]
+
+
+def extrapolate(panel: Panel, method: str, laws: tuple[Law | None, Law | None]) -> Acceleration:
+    sums = level_sums(panel)
+    if method == "epsilon":
+        return Acceleration(method, epsilon_table(sums), [], laws)
+    orders = decay_orders(laws, len(sums) - 1)
+    return Acceleration(method, richardson_table(sums, orders), orders, laws)
+
+
+def try_extrapolation(run: Run, panel: Panel) -> bool:
+    """Where no fit explains the samples, see whether both accelerators agree well enough."""
+    if not (panel.has_plain_sums and panel.first_try(("sums", panel.rule.n))):
+        return False
+    value, spread = steadiest(extrapolate(panel, "epsilon", (None, None)).table, 2)
+    if not SAFETY * spread < run.share:
+        return False
+    n = panel.rule.n
+    roughness = chebyshev.roughness(panel.rule, panel.expand(panel.values).coefficients)
+    if roughness[n // 8 : -n // 8].max() > QUIET_MIDDLE * roughness.max():
+        return False
+    left, right = (_steady_law(run, panel, side) for side in (0, 1))
+    if left is None or right is None:
+        return False
+    richardson = extrapolate(panel, "richardson", (_singular(left), _singular(right)))
+    best, best_spread = steadiest(richardson.table, 2)
+    inside = float(roughness[n // 8 : -n // 8].max()) * panel.chart.scale
+    error = SAFETY * (max(best_spread, spread, abs(best - value)) + inside)
+    if not error < min(run.share, panel.error):
+        return False
+    hear_witnesses(panel, run.weight)
+    if panel.witness_error or panel.tip_error:
+        return False
+    panel.gap_errors, panel.misfit = (0.0, 0.0), 0.0
+    _adopt(panel, richardson, best, error)
+    return True
+
+
+def _steady_law(run: Run, panel: Panel, side: int) -> Law | None:
+    """Return the power of d by which f changes on every rung, until that is lost in rounding."""
+    gap = fill_ladder(run, panel, side)
+    rungs = list(zip(gap.depths, gap.values, strict=True))
+    steps = [(d, g0 - g1, g1) for (d, g0), (_, g1) in pairwise(rungs)]
+    if not all(math.isfinite(step) for _, step, _ in steps):
+        return None
+    clear = [(d, step) for d, step, g in steps if abs(step) > 1e-11 * abs(g)]
+    if len(clear) < 3 or clear[-1][0] != steps[len(clear) - 1][0]:
+        return None
+    if any(s0 * s1 <= 0 for (_, s0), (_, s1) in pairwise(clear)):
+        return None
+    orders = [math.log(s0 / s1) / math.log(d0 / d1) for (d0, s0), (d1, s1) in pairwise(clear)]
+    spread = max(orders) - min(orders)
+    hint = panel.ends[side].hint
+    exponent = hint.exponent if hint and abs(hint.exponent - orders[-1]) < STEADY else orders[-1]
+    # Below -1/2, too much of the mass lies under the deepest rung.
+    return Law(exponent, 0, spread) if spread < STEADY and exponent > -0.51 else None
+
+
+def _singular(law: Law) -> Law | None:
+    whole = round(law.exponent)
+    if abs(law.exponent - whole) > STEADY:
+        return law
+    return None if whole else Law(0.0, 1, law.uncertainty)  # equal steps are a log's
+
+
+def force(run: Run, panel: Panel, method: str, allowed: float) -> None:
+    """Replace a singular panel's value by an extrapolated one, doubling n until it is good enough.
+
+    The fit, which has passed every check, supplies the exponents and certifies the error.
+    """
+    laws = panel.laws
+    if not any(laws) or panel.tip_error or not panel.has_plain_sums:
+        return
+    certified, best = panel.value, math.inf
+    base = panel.truncation
+    while True:
+        acceleration = extrapolate(panel, method, laws)
+        latest = (column[-1] for column in acceleration.table)
+        distance, value = min((abs(v - certified), v) for v in latest if math.isfinite(v))
+        if distance < best:
+            best = distance
+            _adopt(panel, acceleration, value, base + distance)
+        n = 2 * panel.rule.n
+        if best <= allowed or n > TOP_LEVEL or not panel.can_hold(n):
+            break
+        run.extend(panel)
+    if best > allowed:
+        panel.verdict = Status.NOISE
+
+
+def _adopt(panel: Panel, acceleration: Acceleration, value: float, truncation: float) -> None:
+    panel.acceleration, panel.value, panel.truncation = acceleration, value, truncation
+    others = panel.misfit + panel.rounding + sum(panel.gap_errors) + panel.witness_error
+    panel.error = panel.doubt = truncation + others
+    panel.history = [row for row in panel.history if row[0] < panel.rule.n]
+    panel.history.append((panel.rule.n, value, panel.error))

@@ -1,0 +1,132 @@
+"""Turn a panel's samples into a value and an error, without taking new ones."""
+
+import math
+
+import numpy as np
+
+from .._numerics.floats import ROUNDING
+from .._numerics.model import Model
+from .gaps import gap_error
+from .goal import Status
+from .panel import Panel
+from .products import probed_product
+from .tips import tip_estimate
+from .weights import Weight
+
+# What the samples do not resolve may be the skirt of a much larger feature. Work goes on as if
+# such an error were this many times larger, which is cheap since trouble is located, not bisected.
+SUSPICION = 300.0
+# Relative to a panel's mass, errors below this are too near rounding to suggest a feature.
+INNOCENT = 1e-12
+# Stands for an unknown error, yet can be summed.
+HUGE = 1e300
+# Subnormal values are multiples of 5e-324, so they carry a few times that in rounding.
+SUBNORMAL_ROUNDING = 4e-323
+# The fit to the few floats of a sliver. Its residual, times a margin, is the error.
+SLIVER_DEGREE, SLIVER_SAFETY = 3, 4.0
+
+
+def assess(panel: Panel, weight: Weight) -> None:
+    """Choose the best of the models that need no search."""
+    if not panel.can_hold(panel.rule.n):
+        return _assess_sliver(panel)
+    model = panel.expand(panel.values)
+    if not model.mass < math.inf and _set_aside_bad_probes(panel):
+        model = panel.expand(panel.values)
+    if not abs(model.mean) + model.mass + model.truncation < math.inf:
+        panel.model, panel.value, panel.mass, panel.error, panel.doubt = None, 0, 0, HUGE, HUGE
+        return None
+    for rival in (probed_product(panel), weight.own_model(panel)):
+        if rival and rival.truncation < model.truncation:
+            model = rival
+    return believe(panel, model, weight)
+
+
+def believe(panel: Panel, model: Model, weight: Weight) -> None:
+    """Make `model` the panel's own."""
+    panel.model, panel.acceleration = model, None
+    panel.value, panel.mass, panel.gain = weight.integrate(panel, model)
+    gain = panel.gain
+    panel.truncation, panel.misfit = gain * model.truncation, gain * model.misfit
+    panel.rounding = ROUNDING * panel.mass
+    panel.rounding += SUBNORMAL_ROUNDING * panel.chart.scale * (model.mass > 0)
+    panel.gap_errors = (gain * gap_error(panel, model, 0), gain * gap_error(panel, model, 1))
+    panel.examined, panel.witness_error, panel.tip_error = False, 0.0, 0.0
+    for side, end in enumerate(panel.ends):
+        if end.tip:
+            value, error = tip_estimate(panel, model, side, end.tip)
+            panel.value += value
+            panel.tip_error += error
+    total_up(panel)
+
+
+def total_up(panel: Panel) -> None:
+    assert panel.model
+    series = panel.truncation + panel.misfit
+    unseen = sum(panel.gap_errors) + panel.witness_error
+    panel.error = panel.doubt = min(series + unseen + panel.rounding + panel.tip_error, HUGE)
+    if panel.error > INNOCENT * panel.mass:
+        suspect = 0.0 if panel.model.steep or panel.noisy else panel.truncation
+        for gap, error in zip(panel.gaps, panel.gap_errors, strict=True):
+            if error > series and not (gap and gap.dense):
+                suspect += error
+        panel.doubt = min(panel.error + SUSPICION * (suspect + panel.witness_error), HUGE)
+    if panel.history and panel.history[-1][0] == panel.rule.n:
+        panel.history.pop()
+    panel.history.append((panel.rule.n, panel.value, panel.error))
+
+
+def hear_witnesses(panel: Panel, weight: Weight) -> None:
+    """Add to the error whatever earlier samples in the panel the model does not explain."""
+    panel.examined = True
+    model = panel.model
+    if model is None or not panel.witnesses.size:
+        return
+    x, raw = panel.witnesses
+    t, u = panel.depths(x)
+    values = panel.chart.weigh(x, weight.fold(panel.chart, x, raw))
+    # The interpolant is itself off by a few tail norms, more towards the ends.
+    spacing = math.pi / model.rule.n * np.sqrt(t * u)
+    allowance = (model.tail + ROUNDING * model.mass) * model.envelope(t, u) * 16 / model.rule.n
+    excess = abs(values - model.at(t, u)) * spacing - abs(allowance)
+    excess[~(excess < math.inf)] = 0
+    for side, depth in enumerate((t, u)):
+        gap = panel.gaps[side]
+        if gap and gap.noise_depth:
+            excess[depth < 2 * gap.noise_depth] = 0
+    worst = excess.argmax()
+    if excess[worst] > 0:
+        panel.witness_error, panel.worst_witness = panel.gain * excess.item(worst), x.item(worst)
+        total_up(panel)
+
+
+def _set_aside_bad_probes(panel: Panel) -> bool:
+    """If only probes are missing, leave that on record in their gaps and put numbers in place."""
+    if not np.isfinite(panel.values[1:-1]).all():
+        return False
+    values = panel.values.copy()
+    for side in (0, 1):
+        if not math.isfinite(panel.gap(side).values[-1]) or not math.isfinite(values[-side]):
+            values[-side] = values[-2 if side else 1]
+    panel.values = values
+    return True
+
+
+def _assess_sliver(panel: Panel) -> None:
+    """A panel some ulps wide: fit a low degree to the floats that there are."""
+    panel.verdict = Status.UNRESOLVED
+    good = np.isfinite(panel.values)
+    if not good.any():
+        if good.size:
+            panel.verdict = Status.BAD_SAMPLES
+        return
+    t, values = panel.chart.depth(0, panel.x[good]), panel.values[good]
+    degree = min(SLIVER_DEGREE, max(len(t) - 2, 0))
+    basis = np.vander(t, degree + 1, increasing=True)
+    coefficients = np.linalg.lstsq(basis, values, rcond=None)[0]
+    scale = panel.chart.scale
+    panel.value = scale * float(coefficients.dot(1 / np.arange(1, degree + 2)))
+    panel.mass = scale * float(abs(values).mean())
+    panel.truncation = scale * SLIVER_SAFETY * float(abs(values - basis.dot(coefficients)).max())
+    panel.rounding = ROUNDING * panel.mass + math.ulp(panel.value)
+    panel.error = panel.doubt = panel.truncation + panel.rounding

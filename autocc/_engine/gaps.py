@@ -1,0 +1,90 @@
+"""Bound what may hide between an end and the nearest node, from the probes taken there."""
+
+import math
+
+import numpy as np
+
+from .._numerics.floats import EPS, Lanes
+from .._numerics.model import Model
+from .panel import BLUR_ULPS, Gap, Panel
+
+# Bad samples deeper than this are right next to the end. It is where 1 - cos(x) becomes 0.
+NEXT_TO_END = 3e-8
+# An end value this far below the nearest node's is a zero, where one deep probe sees nothing.
+VANISHING = 1e-6
+# How far from a whole number the order of a plain zero may seem, through the smooth factor.
+ORDER_SLACK = 2e-3
+# A departure from the model whose mass shrinks less than this per rung may not be summable.
+SLOWEST_DECAY = 0.7
+
+
+def gap_error(panel: Panel, model: Model, side: int) -> float:
+    """Return a bound, on the scale of the model's mean."""
+    gap = panel.gaps[side]
+    if gap or model.laws[side]:
+        return _ladder_error(panel, model, side, panel.gap(side))
+    probe, nearest = model.smooth.item(-side), model.smooth.item(-2 if side else 1)
+    shift = model.log_shifts[1 - side]
+    error = abs(model.misses[side]) * (1 if shift is None else abs(shift) + 1)
+    if abs(probe) < VANISHING * abs(nearest):
+        probe, depth = panel.values.item(-side), panel.chart.depth(side, panel.x.item(-side))
+        if not _plain_zero(model, side, probe, depth):
+            error = max(error, abs(nearest))
+    return error * model.rule.gap
+
+
+def _plain_zero(model: Model, side: int, probe: float, depth: float) -> bool:
+    first, second = (model.smooth.item(-1 - k if side else k) for k in (1, 2))
+    if model.terms or not probe * first > 0 < first * second:
+        return False
+    t = model.rule.t
+    return is_plain_zero((t.item(2), t.item(1), depth), (second, first, probe), math)
+
+
+def is_plain_zero(depths: Lanes, values: Lanes, xp: Lanes) -> Lanes:
+    """Return whether two nodes and a probe, all of one sign, vanish like a whole power."""
+    (d1, d2, d3), (g1, g2, g3) = depths, values
+    upper_span, lower_span = xp.log(d1 / d2), xp.log(d2 / d3)
+    lower = (xp.log(abs(g2)) - xp.log(abs(g3))) / lower_span
+    rate = (xp.log(abs(g1)) - xp.log(abs(g2)) - lower * upper_span) / (d1 - d2)
+    order = lower - rate * d2 / lower_span
+    return abs((order + 0.5) % 1 - 0.5) < ORDER_SLACK
+
+
+def departures(panel: Panel, model: Model, side: int, gap: Gap) -> list[tuple[float, ...]]:
+    """Return, for each probe that counts: its depth, the model, the miss, and the model's noise."""
+    expected = model.from_end(side, np.array(gap.depths))
+    law = model.laws[side]
+    blur = BLUR_ULPS * panel.chart.grains[side] * (abs(law.exponent) + law.log_power) if law else 0
+    rows = []
+    for depth, value, guess in zip(gap.depths, gap.values, expected.tolist(), strict=True):
+        if gap.noise_depth < depth < model.rule.gap:
+            size = abs(guess - model.smooth.item(-side)) if model.terms else abs(guess)
+            miss = max(abs(value - guess) - size * blur / depth, 0.0)
+            noise = model.fuzz * depth ** model.powers[side] + 4 * EPS * abs(guess)
+            rows.append((depth, guess, miss if math.isfinite(value) else math.nan, noise))
+    return rows
+
+
+def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
+    law = model.laws[side]
+    exponent = min(law.exponent, 0.0) if law else 0.0
+    above, size_above = model.rule.gap, abs(panel.values.item(-2 if side else 1))
+    total, stakes = 0.0, [0.0]
+    for depth, guess, miss, noise in departures(panel, model, side, gap):
+        if miss != miss:
+            if above > NEXT_TO_END and not (gap.dense and depth < NEXT_TO_END):
+                total += size_above * above / (1 + exponent)
+            continue
+        # The departure may begin anywhere below the probe above, and may be relative.
+        miss = max(miss - noise, 0.0)
+        relative = min(miss / (abs(guess) + noise + 5e-324), 1.0)
+        height = max(miss * (above / depth) ** exponent, relative * size_above)
+        if not gap.dense and not law and abs(guess) < noise:
+            height = max(height, size_above)  # a zero: this probe is blind
+        total += height * above / (1 + exponent)
+        stakes.append(miss * depth)
+        above, size_above = depth, abs(guess)
+    if gap.dense and not law and stakes[-1] > SLOWEST_DECAY * stakes[max(len(stakes) - 2, 0)] > 0:
+        return max(total, model.mass)
+    return total

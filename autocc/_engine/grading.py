@@ -1,0 +1,127 @@
+"""An end that no model fits: follow it down until it is tame, and grade the nodes towards it."""
+
+import math
+from itertools import pairwise
+
+from .._numerics.model import Law
+from .charts import law_in_x
+from .ends import suspicious
+from .gaps import NEXT_TO_END
+from .goal import Status
+from .ladder import deepen, fill_ladder
+from .panel import End, Panel, Tip
+from .run import Run
+
+# What is left out of the grading is this far below the error allowed, so that it needs no work.
+NEGLIGIBLE = 1e-3
+# Next to a tip, the rounding of the nodes must still be small enough to undo.
+TIP_ULPS = 2.0**16
+# How much the exponent may change from rung to rung for the end to count as following one law.
+STEADY = 0.05
+# The rungs that the verdict on an end rests on.
+LAST_RUNGS = 4
+# Never cut further out than this, so that a split always makes progress.
+WIDEST_CUT = 0.125
+
+Rung = tuple[float, float]  # depth, value
+
+
+def grade(run: Run, panel: Panel, side: int) -> list[Panel]:
+    end = panel.ends[side]
+    gap = fill_ladder(run, panel, side)
+    negligible = NEGLIGIBLE * run.share / panel.gain
+    while True:
+        rungs = _valid(list(zip(gap.depths, gap.values, strict=True)), gap.noise_depth)
+        depth = _tame_depth(rungs, negligible)
+        if depth is not None:
+            return run.split(panel, [_cut(panel, side, depth)])
+        if len(rungs) < len(gap.depths) or not deepen(run, panel, side):
+            break
+    first_bad = gap.depths[len(rungs)] if len(rungs) < len(gap.depths) else 0.0
+    if first_bad > NEXT_TO_END or len(rungs) < 3:
+        return run.split(panel, [_cut(panel, side, first_bad or WIDEST_CUT)])
+    depth = max(rungs[-1][0], TIP_ULPS * panel.chart.grains[side])
+    if math.isinf(end.x):
+        depth = rungs[-1][0]
+    last = rungs[-LAST_RUNGS:]
+    orders = _mass_orders(last)
+    if orders is None:
+        return _erratic(run, panel, side, rungs, depth)
+    spread = max(orders) - min(orders)
+    middle = sorted(orders)[len(orders) // 2]
+    # Mass that falls like |log d|^-p has an order whose inverse grows by 1/p per e-fold.
+    drift = 0.0
+    if min(orders) > 0:
+        e_folds = math.log(last[0][0] * last[1][0] / last[-2][0] / last[-1][0]) / 2 if last[-1][0] > 1e-150 else (math.log(last[0][0] / last[-2][0]) + math.log(last[1][0] / last[-1][0])) / 2
+        drift = (1 / orders[-1] - 1 / orders[0]) / e_folds
+    law = Law(middle - 1, 0, spread)
+    if spread < STEADY * max(1, -middle) and (middle <= spread + 1e-14 or drift > 0.9):
+        return _divergent(panel, side, law, last[-1][1])
+    if spread > STEADY or depth > WIDEST_CUT**2:
+        return run.split(panel, [_cut(panel, side, max(depth, panel.rule.gap**4))])
+    cut = _cut(panel, side, depth)
+    height = last[-1][1] * last[-1][0] * (depth / last[-1][0]) ** middle
+    value = panel.chart.scale * height / middle / (1 - max(drift, 0))
+    cut.tip = Tip(end.x, law_in_x(law, end.x), value, abs(value))
+    # The extrapolation needs a plain series, so a singular far end gets a panel of its own.
+    halfway = [End(panel.chart.point(side, 0.5), seam=True)] if suspicious(panel, 1 - side) else []
+    return run.split(panel, [cut, *halfway], without=end)
+
+
+def _valid(rungs: list[Rung], noise_depth: float) -> list[Rung]:
+    """Return the rungs above the first that is missing."""
+    for index, (_, value) in enumerate(rungs):
+        if not math.isfinite(value):
+            return rungs[:index]
+    return rungs
+
+
+def _tame_depth(rungs: list[Rung], negligible: float) -> float | None:
+    """Return the depth below which the rungs are a smooth function's, or do not matter."""
+    bends = []  # how far each rung is from the chord through its neighbours
+    for (d0, g0), (d1, g1), (d2, g2) in zip(rungs, rungs[1:], rungs[2:], strict=False):
+        bend = abs(g1 - g2 - (g0 - g2) * (d1 - d2) / (d0 - d2))
+        stake = min(bend * d0, 4 * max(abs(g0) * d0, abs(g1) * d1, abs(g2) * d2))
+        if bend < 1e-15 * abs(g1):
+            stake = 0.0
+        bends.append((d0, bend / d0 / d1 if d0 * d1 else math.inf, stake))
+    if not bends or bends[-1][2] > negligible:
+        return None
+    if len(bends) > 1 and bends[-1][2] > 0.7 * bends[-2][2] > 0:
+        return None  # small, but not shrinking
+    depth = bends[-1][0]
+    for (_, curvature_below, _), (d, curvature, stake) in pairwise(reversed(bends)):
+        if stake > negligible and not curvature / 2 < curvature_below < 2 * curvature:
+            break
+        depth = d
+    return depth
+
+
+def _mass_orders(rungs: list[Rung]) -> list[float] | None:
+    """Return exponent + 1 between neighbouring rungs, unless they change sign."""
+    if not (all(g > 0 for _, g in rungs) or all(g < 0 for _, g in rungs)):
+        return None
+    return [
+        1 + (math.log(abs(g0)) - math.log(abs(g1))) / math.log(d0 / d1)
+        for (d0, g0), (d1, g1) in pairwise(rungs)
+    ]
+
+
+def _erratic(run: Run, panel: Panel, side: int, rungs: list[Rung], depth: float) -> list[Panel]:
+    if depth > 1e-100:
+        return run.split(panel, [_cut(panel, side, max(depth, panel.rule.gap**4))])
+    panel.verdict, panel.culprit = Status.UNRESOLVED, (panel.ends[side].x, None)
+    return [panel]
+
+
+def _divergent(panel: Panel, side: int, law: Law, sign: float) -> list[Panel]:
+    x = panel.ends[side].x
+    panel.verdict, panel.culprit = Status.DIVERGENT, (x, law_in_x(law, x))
+    panel.value = math.copysign(math.inf, sign)
+    return [panel]
+
+
+def _cut(panel: Panel, side: int, depth: float) -> End:
+    x = panel.ends[side].x
+    anchor = x if math.isfinite(x) else None
+    return End(panel.chart.point(side, min(depth, WIDEST_CUT)), seam=True, anchor=anchor)

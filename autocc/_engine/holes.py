@@ -1,0 +1,92 @@
+"""Nodes at which the integrand has no value."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .goal import Status
+from .panel import End, Panel
+from .run import Run
+
+# More isolated bad samples than this are not isolated.
+MOST_HOLES = 200
+# Enough bisections to cross the decades of the gap and then place an edge to a thousandth.
+EDGE_STEPS = 16
+# A tail has died out if it is negligible over this last part of the way from the peak to the edge.
+DEAD_ZONE = 0.125
+# Values this large next to a stretch of infinities are on their way to overflow.
+EXPLOSIVE = 1e150
+
+
+def mend(run: Run, panel: Panel) -> list[Panel]:
+    """Cut at an isolated bad node; set a stretch of them apart as a void."""
+    bad = ~np.isfinite(panel.values)
+    n = panel.rule.n
+    if not bad[1:-1].any():  # the samples are numbers, but their sums overflow
+        return [_void(panel)]
+    first = last = int(bad[1:-1].argmax()) + 1
+    while last < n and bad[last + 1]:
+        last += 1
+    first -= first == 1 and bool(bad[0])
+    if first == last and run.holes < MOST_HOLES:
+        run.holes += 1
+        return run.split(panel, [End(panel.x.item(first))])
+    if first == 0 and last == n:
+        return [_void(panel)]
+    left, right = panel.ends
+    start = left if first == 0 else _edge(run, panel, first - 1, first)
+    stop = right if last == n else _edge(run, panel, last + 1, last)
+    samples = np.concatenate([(panel.x[1:-1], panel.raw[1:-1]), panel.witnesses], axis=1)
+    before = run.open([left, start], samples) if left.x < start.x else []
+    after = run.open([stop, right], samples) if stop.x < right.x else []
+    void = Panel(start, stop, panel.chart)
+    void.rule = panel.rule
+    void.x, void.raw, void.values = (a[first : last + 1] for a in (panel.x, panel.raw, panel.values))
+    return [*before, _void(void), *after]
+
+
+def _void(panel: Panel) -> Panel:
+    panel.verdict = Status.BAD_SAMPLES
+    panel.value = panel.mass = panel.error = panel.doubt = 0.0
+    return panel
+
+
+def _edge(run: Run, panel: Panel, good_node: int, bad_node: int) -> End:
+    """Return an end on the good side of the place where the values stop."""
+    side = int(good_node + bad_node > panel.rule.n)
+    good, bad = (float(panel.chart.depth(side, panel.x[node])) for node in (good_node, bad_node))
+    x = panel.x.item(good_node)
+    for _ in range(EDGE_STEPS):
+        middle = math.sqrt(good * bad)
+        point = panel.chart.point(side, middle)
+        if math.isfinite(run.weigh(panel, point, run.source.at(point))):
+            good, x = middle, point
+        else:
+            bad = middle
+    return End(x, seam=True, anchor=panel.chart.anchor)
+
+
+def judge_voids(panels: Sequence[Panel], allowed: float) -> None:
+    """Pardon each void that lies in a tail that has died out, and note where the others are."""
+    voids = [panel for panel in panels if panel.verdict is Status.BAD_SAMPLES]
+    if not voids:
+        return
+    x = np.concatenate([panel.x for panel in panels])
+    height = np.nan_to_num(abs(np.concatenate([panel.raw for panel in panels])), posinf=0)
+    heaviest = max(panels, key=lambda panel: panel.mass)
+    peak = heaviest.x[np.nan_to_num(abs(heaviest.values[1:-1]), posinf=0).argmax() + 1] if heaviest.model else math.nan
+    for void in voids:
+        a, b = (end.x for end in void.ends)
+        reach = min(abs(a - peak), abs(b - peak))
+        zone = (a - DEAD_ZONE * reach <= x) & (x <= b + DEAD_ZONE * reach)
+        level = float(height[zone].max(initial=0))
+        bad = ~np.isfinite(void.values)
+        void.culprit = (float(void.x[bad][bad.sum() // 2]) if bad.any() else a, None)
+        if heaviest.mass > 0 and level * reach <= allowed:
+            void.verdict, void.truncation = Status.CONVERGED, level * reach
+            void.error = void.truncation
+        elif level > EXPLOSIVE and (a == panels[0].ends[0].x or b == panels[-1].ends[1].x):
+            void.verdict = Status.DIVERGENT
+            void.culprit = (b if b == panels[-1].ends[1].x else a, None)
+            void.value = math.copysign(math.inf, heaviest.value)

@@ -1,0 +1,122 @@
+"""Tell noise from a feature: noise stays rough at a spacing where any feature is smooth.
+
+The test by high differences of close samples follows Moré and Wild's ECnoise.
+"""
+
+import math
+
+from .._numerics import chebyshev
+from .._numerics.model import polynomial
+from .assess import believe
+from .gaps import departures
+from .goal import Status
+from .panel import Panel
+from .run import Run
+
+# Irregular, so that no sawtooth of rounding errors is in step with it.
+CLUSTER = (1.0, 1.118, 1.207, 1.351, 1.442, 1.577, 1.663)
+# Roughness of this share of a departure explains it. Noise seldom seems so much smaller than it is.
+EXPLAINS = 0.03
+# Below this share of the values, a plateau may be float32 or a solver's tolerance.
+FAINT = 1e-4
+# The cluster's distance from a node, in node spacings. Loud noise is sought much closer up,
+# since a fast oscillation looks just like it.
+FAINT_OFFSET, LOUD_OFFSET = 0.02, 1e-6
+# Averaging gains only the root of n, so it is not carried further than this.
+AVERAGING_LEVEL = 1024
+# A probe departs from the model, for this test, at this many times the model's own noise.
+DEPARTS = 2.0
+
+
+def series_is_noise(run: Run, panel: Panel, node: int, roughness: float) -> bool:
+    """Return whether noise explains the `roughness` of the series at a node."""
+    assert panel.model
+    level = panel.rule
+    if not panel.first_try("noise"):
+        return False
+    side = int(2 * node > level.n)
+    depth = level.places.item(node, 1 - side)
+    faint = panel.model.tail < FAINT * panel.model.mass
+    offset = math.pi / level.n * level.sines.item(node) / 2 * (FAINT_OFFSET if faint else LOUD_OFFSET)
+    offset = max(offset, min(64 * panel.chart.grains[side], depth / 4))
+    envelope = panel.model.envelope(level.t[node], level.t[level.n - node])
+    height = EXPLAINS * roughness / level.sines.item(node) * abs(envelope)
+    # On both sides, since one cluster may straddle a jump.
+    return all(
+        _roughness(run, panel, side, [depth + sign * offset * step for step in CLUSTER]) > height
+        for sign in (1, -1)
+    )
+
+
+def fails_to_improve(panel: Panel) -> bool:
+    """Return whether the last doubling gained less than it does at any integrable singularity."""
+    assert panel.model
+    if panel.model.method != "polynomial":
+        return True
+    return _error_at_half(panel) < 2 * panel.model.truncation
+
+
+def gap_turns_to_noise(run: Run, panel: Panel, side: int) -> bool:
+    """If the first probe to leave the model does so by noise, disregard it and those below.
+
+    Rounding noise sets in gradually and erratically; a jump or a near singularity does not.
+    """
+    assert panel.model
+    gap = panel.gap(side)
+    for depth, guess, miss, noise in departures(panel, panel.model, side, gap):
+        if miss > DEPARTS * noise:
+            if miss > abs(guess) / 2 + abs(panel.values.item(-2 if side else 1)) / 2:
+                return False
+            cluster = [depth * (0.7 + step / 3) for step in CLUSTER]
+            if not _roughness(run, panel, side, cluster) > EXPLAINS * miss:
+                return False
+            gap.noise_depth = depth
+            believe(panel, panel.model, run.weight)
+            return True
+    return False
+
+
+def accept_noise(run: Run, panel: Panel, side: int | None) -> list[Panel]:
+    """Mark a panel as noisy: all over, or towards one end."""
+    assert panel.model
+    panel.noisy = True
+    if side is not None:
+        panel.tried |= {"averaging"}  # more nodes would only go deeper into the noise
+        panel.gap(side).noise_depth = panel.rule.gap
+        if not any(panel.model.laws) and _error_at_half(panel) < panel.model.truncation:
+            panel.rule = chebyshev.rule(panel.rule.n // 2)
+            panel.x, panel.raw = panel.x[::2], panel.raw[::2]
+            panel.history.pop()
+            run.adopt(panel)
+    believe(panel, panel.model, run.weight)
+    return [panel]
+
+
+def _error_at_half(panel: Panel) -> float:
+    return polynomial(chebyshev.rule(panel.rule.n // 2), panel.values[::2]).truncation
+
+
+def average(run: Run, panel: Panel) -> list[Panel]:
+    """Double n if that can still average the noise down to an acceptable error."""
+    n = panel.rule.n
+    hopeful = 1 < run.excess < math.sqrt(AVERAGING_LEVEL / n) and "averaging" not in panel.tried
+    if hopeful and panel.can_hold(2 * n):
+        return run.double(panel)
+    panel.verdict = Status.NOISE
+    return [panel]
+
+
+def _roughness(run: Run, panel: Panel, side: int, depths: list[float]) -> float:
+    """Return the largest fourth difference from the model, scaled to estimate the noise in one sample."""
+    assert panel.model
+    d, sampled = run.probe(panel, side, depths)
+    found, values = d.tolist(), (sampled - panel.model.from_end(side, d)).tolist()
+    if len(set(found)) < len(found):
+        return 0.0
+    t = [(depth - found[0]) / (found[-1] - found[0]) for depth in found]
+    largest = 0.0
+    for window in (range(start, start + 5) for start in range(len(t) - 4)):
+        weights = [1 / math.prod(t[i] - t[j] for j in window if j != i) for i in window]
+        difference = sum(w * (values[i] - values[2]) for w, i in zip(weights, window, strict=True))
+        largest = max(largest, abs(difference) / math.hypot(*weights))
+    return largest

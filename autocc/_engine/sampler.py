@@ -1,0 +1,199 @@
+"""Calls to the user's function: with arrays when that is safe, counted, bad samples as NaN."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import attrs
+import numpy as np
+
+from .._numerics.floats import Array
+
+# What a formula raises where it is undefined: a missing sample, unless it fills a stretch.
+DOMAIN_ERRORS = (ArithmeticError, ValueError)
+# Array and float code may round differently, and cancellation in a formula magnifies that.
+AGREEMENT = 2e-13
+# Fewer points than this are quicker one at a time.
+SHORTEST_ARRAY = 4
+
+
+class BudgetSpent(Exception):
+    """The next samples would exceed `max_evals`."""
+
+
+class Source(Protocol):
+    """Real samples, as the engine sees them."""
+
+    failures: dict[float, Exception]
+
+    @property
+    def count(self) -> int: ...
+
+    def __call__(self, x: Array) -> Array: ...
+
+    def at(self, x: float) -> float: ...
+
+
+@attrs.frozen
+class Bound:
+    """A function with its extra arguments; unlike a closure, it can be pickled."""
+
+    func: Callable[..., Any]
+    args: tuple[Any, ...]
+
+    def __call__(self, x: Any) -> Any:
+        return self.func(x, *self.args)
+
+
+def as_real(value: Any) -> Any:
+    """Convert as scipy does, but let a Python complex through for the caller to judge."""
+    if isinstance(value, np.ndarray):
+        if value.size != 1:
+            raise TypeError(f"func must return one number for a float, not shape {value.shape}")
+        value = value.item()
+    if type(value) is complex:
+        return value
+    if not (hasattr(value, "__float__") or hasattr(value, "__index__")) or isinstance(value, str):
+        raise TypeError(f"func must return a number, not {type(value).__name__}")
+    return float(value)
+
+
+def as_number(value: Any) -> Any:
+    """Convert to a float, or to a complex if the value's type is complex."""
+    is_complex = isinstance(value, np.complexfloating) or hasattr(value, "_mpc_")
+    return complex(value) if is_complex else as_real(value)
+
+
+class Sampler:
+    """Evaluates `func` for one integral.
+
+    With `allow_complex`, results are complex arrays whenever the function's values are.
+    """
+
+    def __init__(
+        self, func: Callable[[Any], Any], vectorized: bool | None, budget: int, allow_complex: bool
+    ) -> None:
+        self.func = func
+        self.count = 0
+        self.failures: dict[float, Exception] = {}
+        self._budget = budget
+        self._trusted = vectorized is True
+        self._takes_arrays = vectorized  # None until an informative check has been made
+        self._allow_complex = allow_complex
+
+    def __call__(self, x: Array) -> Array:
+        if self._trusted:
+            return self._on_trust(x)
+        if self._takes_arrays is not False and len(x) >= SHORTEST_ARRAY:
+            values = self._attempt(x)
+            if values is not None and (self._takes_arrays or self._verify(x, values)):
+                return values
+            self._takes_arrays = False
+        self._spend(len(x))
+        return np.array(self._each(x.tolist()))
+
+    def at(self, x: float) -> float:
+        if self._trusted:
+            return self._on_trust(np.array([x])).item()
+        self._spend(1)
+        try:
+            value = self.func(x)
+        except DOMAIN_ERRORS as error:
+            return self._missing(x, error)
+        return float(value) if isinstance(value, float) else self._convert(x, value)
+
+    def _spend(self, count: int) -> None:
+        if self.count + count > self._budget:
+            raise BudgetSpent
+        self.count += count
+
+    def _each(self, points: list[float]) -> list[float]:
+        func, values = self.func, []
+        for x in points:
+            try:
+                value = func(x)
+            except DOMAIN_ERRORS as error:
+                value = self._missing(x, error)
+            values.append(value if isinstance(value, float) else self._convert(x, value))
+        return values
+
+    def _whole(self, x: Array) -> Any:
+        return self.func(x.copy())  # the function may change its argument
+
+    def _missing(self, x: float, error: Exception) -> float:
+        self.failures[x] = error
+        return math.nan
+
+    def _convert(self, x: float, value: Any) -> float:
+        if self._allow_complex:
+            return as_number(value)
+        value = as_real(value)
+        if type(value) is complex:  # as from a negative float to a fractional power
+            advice = "pass complex_func=True for a complex integrand"
+            return self._missing(x, TypeError(f"func returned {value} at x = {x}: {advice}"))
+        return value
+
+    def _attempt(self, x: Array) -> Array | None:
+        """Call with the array; return None unless the result could be the right one."""
+        self._spend(len(x))
+        try:
+            values = self._whole(x)
+        except Exception:
+            self.count -= len(x)
+            return None
+        if type(values) is not np.ndarray or values.shape != x.shape:
+            return None
+        if values.dtype.kind in "fiub":
+            return values.astype(float)
+        return values.astype(complex) if self._allow_complex and values.dtype.kind == "c" else None
+
+    def _verify(self, x: Array, values: Array) -> bool:
+        """Compare the array's result with float calls.
+
+        A point near each end is tried, so that a branch on `np.all(x < c)` is wrong at one of them.
+        """
+        informative = False
+        for index in (1, -3):
+            expected = values.item(index)
+            if not agree(self.at(x.item(index)), expected):
+                return False
+            informative = informative or 0 < abs(expected) < math.inf
+        if not informative:
+            index = int(np.nan_to_num(abs(values), posinf=0).argmax())
+            if not 0 < abs(values.item(index)) < math.inf:
+                return True  # zeros prove nothing, so the next call is checked too
+            if not agree(self.at(x.item(index)), values.item(index)):
+                return False
+        self._takes_arrays = True
+        return True
+
+    def _on_trust(self, x: Array) -> Array:
+        self._spend(len(x))
+        try:
+            values = np.asarray(self._whole(x))
+        except DOMAIN_ERRORS as error:
+            if len(x) == 1:
+                return np.array([self._missing(x.item(), error)])
+            if isinstance(error, ValueError) and "ambiguous" in str(error):
+                raise  # NumPy's complaint about `if x < 0`: the function takes no arrays
+            self.count -= len(x)
+            return np.concatenate([self._on_trust(point) for point in x[:, None]])
+        return conform(values, x.shape, self._allow_complex)
+
+
+def conform(values: Any, shape: tuple[int, ...], allow_complex: bool) -> Array:
+    """Return a trusted function's result as a fresh array of numbers of the right shape."""
+    if values.shape not in (shape, ()):
+        raise ValueError(f"func returned shape {values.shape} for x of shape {shape}")
+    kind = complex if allow_complex and values.dtype.kind == "c" else float
+    if values.dtype.kind not in ("fiub" if kind is float else "c"):
+        raise TypeError(f"func must return real numbers, not {values.dtype}")
+    result = np.empty(shape, kind)
+    result[...] = values
+    return result
+
+
+def agree(one: complex, other: complex) -> bool:
+    if abs(one - other) <= AGREEMENT * abs(other) < math.inf:
+        return True
+    return not (abs(one) < math.inf or abs(other) < math.inf)

@@ -1,0 +1,111 @@
+"""What a panel's samples are believed to be: a polynomial, with singular factors or terms."""
+
+import math
+
+import attrs
+import numpy as np
+
+from .chebyshev import LEFT_MISS, MEAN, STEEP_DECAY, Rule, end_fuzz, tail_blocks, truncation_error
+from .floats import Array
+
+
+@attrs.define
+class Law:
+    """Behaviour d^exponent log(d)^log_power at distance d from a point."""
+
+    exponent: float
+    log_power: int = 0
+    uncertainty: float = 0.0
+
+
+@attrs.define(eq=False)
+class Terms:
+    """A sum of d^exponent log(d)^log terms in the distance d from end `side` (0 is the left)."""
+
+    side: int
+    exponents: Array
+    logs: Array  # 0 or 1 each
+    amplitudes: Array
+
+    def at(self, d: Array) -> Array:
+        column = d[:, None]
+        return (column**self.exponents * np.log(column) ** self.logs).dot(self.amplitudes)
+
+    def integrals(self, d: float = 1.0) -> Array:
+        """Return each term's integral from 0 to d, for an amplitude of 1."""
+        order = self.exponents + 1
+        return d**order / order * (math.log(d) - 1 / order) ** self.logs
+
+
+@attrs.define(eq=False)
+class Model:
+    """The function envelope(t) p(t) + terms(t) on [0, 1], with its mean and that mean's errors."""
+
+    rule: Rule
+    smooth: Array  # p at the nodes, with what the probes imply for it at either end
+    coefficients: Array
+    misses: list[float]  # of p, at the two probes
+    previous: float  # norms of the last two quarters of the coefficients
+    tail: float
+    mean: float
+    mass: float  # the mean of the absolute value
+    truncation: float
+    fuzz: float  # how far p itself may be off at an end
+    misfit: float = 0.0  # from the uncertainty of fitted parameters, and cancellation in the model
+    method: str = "polynomial"
+    powers: tuple[float, float] = (0.0, 0.0)
+    log_shifts: tuple[float | None, float | None] = (None, None)
+    terms: Terms | None = None
+    laws: tuple[Law | None, Law | None] = (None, None)
+
+    @property
+    def steep(self) -> bool:
+        return self.tail < STEEP_DECAY * (self.previous + self.tail)
+
+    def envelope(self, t: Array, u: Array) -> Array | float:
+        """Return the singular factors at distances t from the left end and u from the right."""
+        product: Array | float = 1.0
+        for d, power, shift in zip((t, u), self.powers, self.log_shifts, strict=True):
+            if power:
+                product = product * d**power
+            if shift is not None:
+                product = product * (np.log(d) + shift)
+        return product
+
+    def at(self, t: Array, u: Array) -> Array:
+        values = self.rule.interpolator(t).dot(self.smooth[1:-1])
+        if self.terms:
+            return values + self.terms.at(u if self.terms.side else t)
+        return values * self.envelope(t, u) if self.laws != (None, None) else values
+
+    def from_end(self, side: int, depth: Array) -> Array:
+        return self.at(1 - depth, depth) if side else self.at(depth, 1 - depth)
+
+    def head(self, side: int, depth: float) -> float:
+        """Return the integral over so small a `depth` at one end that p is constant there."""
+        order = self.powers[side] + 1
+        head = (float(self.smooth[-side]) - self.misses[side]) * depth**order / order
+        if self.terms and self.terms.side == side:
+            head += float(self.terms.integrals(depth).dot(self.terms.amplitudes))
+        return head
+
+
+def polynomial(rule: Rule, values: Array) -> Model:
+    summary = rule.analyse(values)
+    numbers = summary.tolist()
+    third, fourth, final = tail_blocks(rule.n)
+    previous, tail = math.hypot(*numbers[third]), math.hypot(*numbers[fourth])
+    truncation = truncation_error(rule.n, previous, tail, math.hypot(*numbers[final]))
+    mass = float(abs(values).dot(rule.weights))
+    return Model(
+        rule,
+        values,
+        summary[:MEAN],
+        numbers[LEFT_MISS:],
+        previous,
+        tail,
+        numbers[MEAN],
+        mass,
+        truncation,
+        end_fuzz(rule.n, truncation, mass),
+    )

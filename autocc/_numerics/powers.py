@@ -1,0 +1,92 @@
+"""Exponents of a product t^left (1-t)^right g(t), with g smooth.
+
+Every function here takes one integral's numbers or a batch's.
+"""
+
+from collections.abc import Sequence
+from types import ModuleType
+
+import numpy as np
+
+from .chebyshev import Rule
+from .floats import EPS, Array, Lanes
+
+# Beyond this a power is as smooth as a polynomial, for the degrees in use.
+LARGEST_EXPONENT = 8.0
+# How fast log|g| may change, per panel width, for the probes still to show a pure power.
+STEEPEST_FACTOR = 1e3
+# Exponents people write are mostly halves, thirds and quarters.
+COMMON_DENOMINATOR = 12
+# Rounding in a formula such as 1 - x*x biases a measured exponent by less than this.
+SNAP_DISTANCE = 2e-11
+# A standard error is multiplied by this to become a bound.
+CONFIDENCE = 4.0
+# Gauss-Newton converges quadratically on a model that fits, so it needs few steps...
+MOST_STEPS = 8
+# ...and after a step this small the next would be lost in rounding.
+FINAL_STEP = 1e-9
+
+
+def probed_exponent(
+    depths: Sequence[Lanes], values: Sequence[Lanes], xp: ModuleType
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Fit c d^exponent e^(kd) through three probes of one sign, the deepest last.
+
+    Returns the exponent, its uncertainty from rounding, and whether k is small enough for the
+    probes to be a pure power. `xp` is `math` or `numpy`.
+    """
+    (d1, d2, d3), (g1, g2, g3) = depths, values
+    upper_span, lower_span = xp.log(d1 / d2), xp.log(d2 / d3)
+    upper, lower = xp.log(g1 / g2) / upper_span, xp.log(g2 / g3) / lower_span
+    upper_bias, lower_bias = (d1 - d2) / upper_span, (d2 - d3) / lower_span
+    rate = (upper - lower) / (upper_bias - lower_bias)
+    # Dividing the power out recovers the last bits, which matter for an exponent near -1.
+    remainder = xp.log(g2 / g3 * (d3 / d2) ** lower) / lower_span
+    pure = (abs(rate) < STEEPEST_FACTOR) & (lower < LARGEST_EXPONENT)
+    return lower + (remainder - rate * lower_bias), 2 * EPS / lower_span + EPS / 4, pure
+
+
+def snapped(exponent: Lanes, within: Lanes = SNAP_DISTANCE) -> Lanes:
+    """Return the common fraction that is `within` reach of the exponent, if there is one."""
+    common = (exponent * COMMON_DENOMINATOR + 0.5) // 1 / COMMON_DENOMINATOR
+    near = abs(common - exponent) <= within
+    return near * common + (1 - near) * exponent
+
+
+def exponent_sensitivity(exponent: Lanes, gap: float) -> Lanes:
+    """Return how the mean of d^exponent moves with the exponent, in the gap that no node sees."""
+    order = exponent + 1
+    return gap**order / order * (1 / order + 2)
+
+
+def fit_exponents(rule: Rule, values: Array, logs: Array, start: Array) -> tuple[Array, Array]:
+    """Choose exponents so that the last coefficients of the quotient vanish, by Gauss-Newton.
+
+    `logs` holds log(distance) at the samples, one row for each exponent in `start`.
+    Returns the exponents and their uncertainties, which are NaN where the fit breaks down.
+    """
+    assert rule.matrix is not None
+    rows = rule.n // 4 + 2
+    to_tail = rule.matrix[:, rule.n - 1 - rows : rule.n - 1]
+    values = values / abs(values[..., 1:-1]).max(axis=-1, keepdims=True)
+    exponents = start
+    for _ in range(MOST_STEPS):
+        quotient = values[..., None, :] * np.exp(-(exponents[..., None, :] @ logs))
+        tail, jacobian = quotient @ to_tail, (quotient * logs) @ to_tail
+        inverse = _invert(jacobian @ jacobian.swapaxes(-1, -2))
+        step = (tail @ jacobian.swapaxes(-1, -2)) @ inverse
+        exponents = exponents + step[..., 0, :]
+        if not (abs(step) > FINAL_STEP).any():
+            break
+    residual = tail - step @ jacobian
+    variance = (residual**2).sum(axis=-1) / (rows - start.shape[-1])
+    spread = np.sqrt(variance * np.diagonal(inverse, axis1=-2, axis2=-1))
+    return exponents, CONFIDENCE * spread + step[..., 0, :] ** 2 + EPS
+
+
+def _invert(gram: Array) -> Array:
+    """Invert symmetric matrices of order 1 or 2; a singular one gives NaN, not an exception."""
+    if gram.shape[-1] == 1:
+        return 1 / gram
+    determinant = gram[..., :1, :1] * gram[..., 1:, 1:] - gram[..., :1, 1:] ** 2
+    return gram[..., ::-1, ::-1] * ((1, -1), (-1, 1)) / determinant
