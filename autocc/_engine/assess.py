@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numerics.floats import ROUNDING
+from .._numerics.floats import ROUNDING, UNDERFLOW
 from .._numerics.model import Model
 from .gaps import gap_error
 from .goal import Status
@@ -18,8 +18,8 @@ from .weights import Weight
 SUSPICION = 300.0
 # Relative to a panel's mass, errors below this are too near rounding to suggest a feature.
 INNOCENT = 1e-12
-# Stands for an unknown error, yet can be summed.
-HUGE = 1e300
+# No resolved function, nor noise, stands this far above the samples on both sides.
+SPIKE = 1e6
 # Subnormal values are multiples of 5e-324, so they carry a few times that in rounding.
 SUBNORMAL_ROUNDING = 4e-323
 # The fit to the few floats of a sliver. Its residual, times a margin, is the error.
@@ -34,7 +34,8 @@ def assess(panel: Panel, weight: Weight) -> None:
     if not model.mass < math.inf and _set_aside_bad_probes(panel):
         model = panel.expand(panel.values)
     if not abs(model.mean) + model.mass + model.truncation < math.inf:
-        panel.model, panel.value, panel.mass, panel.error, panel.doubt = None, 0, 0, HUGE, HUGE
+        panel.model, panel.value, panel.mass = None, 0.0, 0.0
+        panel.error = panel.doubt = math.inf
         return None
     for rival in (probed_product(panel), weight.own_model(panel)):
         if rival and rival.truncation < model.truncation:
@@ -64,13 +65,14 @@ def total_up(panel: Panel) -> None:
     assert panel.model
     series = panel.truncation + panel.misfit
     unseen = sum(panel.gap_errors) + panel.witness_error
-    panel.error = panel.doubt = min(series + unseen + panel.rounding + panel.tip_error, HUGE)
-    if panel.error > INNOCENT * panel.mass:
-        suspect = 0.0 if panel.model.steep or panel.noisy else panel.truncation
-        for gap, error in zip(panel.gaps, panel.gap_errors, strict=True):
-            if error > series and not (gap and gap.dense):
-                suspect += error
-        panel.doubt = min(panel.error + SUSPICION * (suspect + panel.witness_error), HUGE)
+    error = series + unseen + panel.rounding + panel.tip_error
+    panel.error = panel.doubt = error if error < math.inf else math.inf
+    if math.inf > error > INNOCENT * panel.mass:
+        suspect = 0.0 if panel.noisy else panel.misfit + (not panel.model.steep) * panel.truncation
+        for gap, hidden in zip(panel.gaps, panel.gap_errors, strict=True):
+            if hidden > series and not (gap and gap.dense):
+                suspect += hidden
+        panel.doubt = error + SUSPICION * (suspect + panel.witness_error)
     if panel.history and panel.history[-1][0] == panel.rule.n:
         panel.history.pop()
     panel.history.append((panel.rule.n, panel.value, panel.error))
@@ -98,6 +100,23 @@ def hear_witnesses(panel: Panel, weight: Weight) -> None:
     if excess[worst] > 0:
         panel.witness_error, panel.worst_witness = panel.gain * excess.item(worst), x.item(worst)
         total_up(panel)
+
+
+def find_spike(panel: Panel) -> float | None:
+    """Return the x of a sample that towers over those near it, however small it is.
+
+    Such a sample has touched the skirt of a peak.
+    """
+    if panel.model is None or panel.verdict or panel.noisy or not panel.pointwise:
+        return None
+    if panel.model.steep and not panel.witnesses.size:
+        return None
+    x = np.concatenate([panel.x, panel.witnesses[0]])
+    order = x.argsort()
+    height = abs(np.concatenate([panel.raw, panel.witnesses[1]]))[order]
+    towers = height[2:-2] > SPIKE * np.maximum(height[:-4], height[4:]) + UNDERFLOW
+    towers &= height[2:-2] < math.inf
+    return x.item(order[2 + (towers * height[2:-2]).argmax()]) if towers.any() else None
 
 
 def _set_aside_bad_probes(panel: Panel) -> bool:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import attrs
 import numpy as np
 
 from .._numerics.floats import UNDERFLOW
 from .accelerate import force
-from .assess import hear_witnesses
+from .assess import find_spike, hear_witnesses
 from .goal import Goal, Status
 from .holes import judge_voids
 from .layout import lay_out
@@ -29,6 +30,8 @@ PANEL_SHARE = 0.25
 HOPELESS = 0.1
 # With an acceptable answer in hand, each further digit may double the cost, plus this much.
 PATIENCE = 700
+# Spikes that are negligible as sampled are followed up only so often: they may be rounding.
+MOST_CLIMBS = 20
 
 
 @attrs.define(eq=False)
@@ -60,7 +63,7 @@ def solve(source: Source, problem: Problem, is_blank: Callable[[], bool] = lambd
 
     `is_blank` lets the caller veto the search for mass, if it knows of some that `source` hides.
     """
-    run = Run(source, problem.goal, problem.weight, problem.limit)
+    run = Run(source, problem.goal, problem.weight, problem.limit, partial(_subsolve, source))
     ledger, trace = Ledger([]), []
     try:
         ends, scouts = lay_out(source, problem.ends)
@@ -76,26 +79,32 @@ def solve(source: Source, problem: Problem, is_blank: Callable[[], bool] = lambd
     return _conclude(run, ledger, status, trace)
 
 
+def _subsolve(source: Source, a: float, b: float, weight: Weight, atol: float) -> list[Panel]:
+    outcome = solve(source, Problem([End(a, True), End(b, True)], Goal(0, atol), weight), lambda: False)
+    return outcome.panels if outcome.status in (Status.CONVERGED, Status.NOISE) else []
+
+
 def _converge(run: Run, ledger: Ledger, trace: list[tuple[int, float, float]]) -> Status | None:
     """Refine the worst panel until the aim is met. Return a status if progress stalls first."""
     deadline, milestone = math.inf, math.inf
     while True:
         spent = run.source.count
-        trace.append((spent, ledger.value, ledger.error))
+        error, doubt = ledger.errors()
+        trace.append((spent, ledger.value, error))
         aim = run.goal.aim(ledger.value, ledger.mass)
         wish = min(aim, RESOLVED * ledger.mass)
         acceptable = run.goal.acceptable(ledger.value, ledger.mass)
-        if ledger.error > max(aim, min(acceptable, run.goal.fallback_rtol * ledger.mass)):
+        if error > max(aim, min(acceptable, run.goal.fallback_rtol * ledger.mass)):
             deadline, milestone = math.inf, math.inf
-        elif ledger.error < milestone / 10:
-            deadline, milestone = 2 * spent + PATIENCE, ledger.error
+        elif error < milestone / 10:
+            deadline, milestone = 2 * spent + PATIENCE, error
         panel = ledger.worst
-        hopeless = ledger.settled > wish and ledger.doubt < HOPELESS * ledger.settled
-        if panel is None or ledger.doubt + ledger.settled <= wish or hopeless or spent > deadline:
+        hopeless = ledger.settled > wish and doubt < HOPELESS * ledger.settled
+        if panel is None or doubt + ledger.settled <= wish or hopeless or spent > deadline:
             if not _cross_examine(run, ledger):
                 return Status.NOISE if spent > deadline else None
             continue
-        run.share, run.excess = PANEL_SHARE * wish, ledger.error / (acceptable + 5e-324)
+        run.share, run.excess = PANEL_SHARE * wish, error / (acceptable + 5e-324)
         pieces = refine(run, panel)
         _keep_accounts(panel, pieces, run.source.count - spent)
         ledger.replace_worst(pieces)
@@ -118,6 +127,10 @@ def _cross_examine(run: Run, ledger: Ledger) -> bool:
     unheard = [panel for panel in panels if not panel.examined]
     for panel in unheard:
         hear_witnesses(panel, run.weight)
+        spike = find_spike(panel) if run.climbs < MOST_CLIMBS and not panel.witness_error else None
+        if spike is not None:
+            run.climbs += 1
+            panel.worst_witness, panel.witness_error, panel.doubt = spike, panel.error + 5e-324, math.inf
     contradicted = any(panel.witness_error for panel in unheard)
     if contradicted:
         ledger.reset(panels)
@@ -147,7 +160,7 @@ def _force_method(run: Run, ledger: Ledger, method: str) -> None:
     aim = run.goal.aim(ledger.value, ledger.mass)
     for panel in panels:
         spent = run.source.count
-        force(run, panel, method, max(aim - ledger.error, PANEL_SHARE * aim) / len(panels))
+        force(run, panel, method, max(aim - ledger.errors()[0], PANEL_SHARE * aim) / len(panels))
         _keep_accounts(panel, [panel], run.source.count - spent)
 
 

@@ -8,7 +8,7 @@ from .._numerics.floats import EPS, ROUNDING, Array
 from .._numerics.model import Law, Model
 from .._numerics.terms import TermFit, fit_terms, guess_exponent, tail_rows
 from .assess import assess, believe
-from .ladder import measure_power, three_rungs
+from .ladder import measure_power, reach_abyss, three_rungs
 from .panel import BLUR_ULPS, Panel
 from .products import fitted_product
 from .run import Run
@@ -17,6 +17,10 @@ from .run import Run
 SUSPICIOUS_MISS = 0.01
 # The tail cannot tell a power this near a whole number from that whole power times a log.
 NEAR_WHOLE = 0.12
+# The square of (log of the rungs' ratio) / (log of their depth), for any likely scale in the log.
+LOG_SIGNATURE = (0.02, 0.2)
+# The probes place an exponent that comes with a log to well within this.
+WHOLE = 1e-5
 # A model is worth keeping if it shrinks the error this much.
 WORTHWHILE = 0.01
 # The probes join a fit only if they leave its residual within this factor.
@@ -46,13 +50,20 @@ def try_probed_powers(run: Run, panel: Panel) -> bool:
     return found
 
 
-def is_blurred(panel: Panel, side: int) -> bool:
-    """Return whether rounding in x or in the formula may be all that hid a power from the probes."""
-    gap = panel.gap(side)
-    if len(gap.depths) < 3 or not all(0 < abs(value) < math.inf for value in gap.values):
-        return True
-    upper, lower = (_slope(gap.depths[k : k + 2], gap.values[k : k + 2]) for k in (0, 1))
-    return abs(upper - lower) < abs(upper) * panel.chart.grains[side] / gap.depths[-1]
+def logarithmic_law(run: Run, panel: Panel, side: int) -> Law | None:
+    """Return the law that the probes show, if they look like a power times a log."""
+    rungs = three_rungs(run, panel, side)
+    if rungs is None:
+        return None
+    # For d^p (A + B log d), rungs in a constant ratio obey a recurrence with a double root.
+    depths, (upper, middle, lower) = rungs
+    discriminant = 1 - (upper / middle) * (lower / middle)
+    if not LOG_SIGNATURE[0] < discriminant < LOG_SIGNATURE[1]:
+        return None
+    root = middle / upper * (1 - math.sqrt(discriminant))
+    exponent = math.log(root) / math.log(depths[1] / depths[0])
+    whole = abs(exponent - round(exponent)) < WHOLE
+    return Law(float(round(exponent)) if whole else exponent, 1) if exponent > -1 + WHOLE else None
 
 
 def try_fitted_powers(run: Run, panel: Panel) -> bool:
@@ -102,17 +113,7 @@ def try_terms(run: Run, panel: Panel, side: int) -> bool:
 def _starting_laws(run: Run, panel: Panel, side: int, nodes: Array) -> list[Law]:
     hint = panel.ends[side].hint
     starts = [hint] if hint and hint.log_power <= 1 else []
-    rungs = three_rungs(run, panel, side)
-    if rungs:
-        # For d^p (A + B log d), rungs in a constant ratio obey a recurrence with a double root.
-        depths, (upper, middle, lower) = rungs
-        discriminant = 1 - (upper / middle) * (lower / middle)
-        if 1e-4 < discriminant < 0.1:  # it is (log ratio / log d)^2
-            root = middle / upper * (1 - math.sqrt(discriminant))
-            exponent = math.log(root) / math.log(depths[1] / depths[0])
-            whole = abs(exponent - round(exponent)) < 1e-5
-            if exponent > -0.99:
-                starts.append(Law(float(round(exponent)) if whole else exponent, 1))
+    starts += filter(None, [logarithmic_law(run, panel, side)])
     guess = guess_exponent(nodes[::-1] if side else nodes)
     if abs(guess - round(guess)) < NEAR_WHOLE and guess > -0.5:
         starts.append(Law(float(round(guess)), 1))
@@ -143,6 +144,9 @@ def _offer(run: Run, panel: Panel, model: Model | None) -> bool:
     current = panel.model.truncation + panel.model.misfit
     if model is None or not model.truncation + model.misfit < WORTHWHILE * current:
         return False
+    for side, law in enumerate(model.laws):
+        if law:
+            reach_abyss(run, panel, side, law.exponent)
     believe(panel, model, run.weight)
     return True
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._numerics.chebyshev import PROBE_DEPTH
 from .._numerics.floats import EPS, Lanes
 from .._numerics.model import Model
 from .panel import BLUR_ULPS, Gap, Panel
@@ -26,6 +27,8 @@ def gap_error(panel: Panel, model: Model, side: int) -> float:
     probe, nearest = model.smooth.item(-side), model.smooth.item(-2 if side else 1)
     shift = model.log_shifts[1 - side]
     error = abs(model.misses[side]) * (1 if shift is None else abs(shift) + 1)
+    if abs(probe) * PROBE_DEPTH > SLOWEST_DECAY * model.rule.gap * (abs(nearest) + model.fuzz):
+        return math.inf  # the mass grows towards the end
     if abs(probe) < VANISHING * abs(nearest):
         probe, depth = panel.values.item(-side), panel.chart.depth(side, panel.x.item(-side))
         if not _plain_zero(model, side, probe, depth):
@@ -70,7 +73,7 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
     law = model.laws[side]
     exponent = min(law.exponent, 0.0) if law else 0.0
     above, size_above = model.rule.gap, abs(panel.values.item(-2 if side else 1))
-    total, stakes = 0.0, [0.0]
+    total, stakes = 0.0, [(size_above + model.fuzz) * above]
     for depth, guess, miss, noise in departures(panel, model, side, gap):
         if miss != miss:
             if above > NEXT_TO_END and not (gap.dense and depth < NEXT_TO_END):
@@ -80,11 +83,11 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
         miss = max(miss - noise, 0.0)
         relative = min(miss / (abs(guess) + noise + 5e-324), 1.0)
         height = max(miss * (above / depth) ** exponent, relative * size_above)
-        if not gap.dense and not law and abs(guess) < noise:
+        if not law and abs(guess) < noise:
             height = max(height, size_above)  # a zero: this probe is blind
         total += height * above / (1 + exponent)
         stakes.append(miss * depth)
         above, size_above = depth, abs(guess)
-    if gap.dense and not law and stakes[-1] > SLOWEST_DECAY * stakes[max(len(stakes) - 2, 0)] > 0:
-        return max(total, model.mass)
+    if not law and stakes[-1] > SLOWEST_DECAY * max(stakes[-2:-1], default=0) > 0:
+        return math.inf
     return total

@@ -6,7 +6,7 @@ from itertools import pairwise
 from .._numerics.model import Law
 from .charts import law_in_x
 from .ends import suspicious
-from .gaps import NEXT_TO_END
+from .gaps import NEXT_TO_END, SLOWEST_DECAY
 from .goal import Status
 from .ladder import deepen, fill_ladder
 from .panel import End, Panel, Tip
@@ -31,7 +31,7 @@ def grade(run: Run, panel: Panel, side: int) -> list[Panel]:
     gap = fill_ladder(run, panel, side)
     negligible = NEGLIGIBLE * run.share / panel.gain
     while True:
-        rungs = _valid(list(zip(gap.depths, gap.values, strict=True)), gap.noise_depth)
+        rungs = _valid(list(zip(gap.depths, gap.values, strict=True)))
         depth = _tame_depth(rungs, negligible)
         if depth is not None:
             return run.split(panel, [_cut(panel, side, depth)])
@@ -57,7 +57,7 @@ def grade(run: Run, panel: Panel, side: int) -> list[Panel]:
     law = Law(middle - 1, 0, spread)
     if spread < STEADY * max(1, -middle) and (middle <= spread + 1e-14 or drift > 0.9):
         return _divergent(panel, side, law, last[-1][1])
-    if spread > STEADY or depth > WIDEST_CUT**2:
+    if spread > STEADY or _flattens(rungs) or depth > WIDEST_CUT**2:
         return run.split(panel, [_cut(panel, side, max(depth, panel.rule.gap**4))])
     cut = _cut(panel, side, depth)
     height = last[-1][1] * last[-1][0] * (depth / last[-1][0]) ** middle
@@ -68,7 +68,7 @@ def grade(run: Run, panel: Panel, side: int) -> list[Panel]:
     return run.split(panel, [cut, *halfway], without=end)
 
 
-def _valid(rungs: list[Rung], noise_depth: float) -> list[Rung]:
+def _valid(rungs: list[Rung]) -> list[Rung]:
     """Return the rungs above the first that is missing."""
     for index, (_, value) in enumerate(rungs):
         if not math.isfinite(value):
@@ -85,13 +85,14 @@ def _tame_depth(rungs: list[Rung], negligible: float) -> float | None:
         if bend < 1e-15 * abs(g1):
             stake = 0.0
         bends.append((d0, bend / d0 / d1 if d0 * d1 else math.inf, stake))
-    if not bends or bends[-1][2] > negligible:
-        return None
-    if len(bends) > 1 and bends[-1][2] > 0.7 * bends[-2][2] > 0:
-        return None  # small, but not shrinking
-    depth = bends[-1][0]
-    for (_, curvature_below, _), (d, curvature, stake) in pairwise(reversed(bends)):
-        if stake > negligible and not curvature / 2 < curvature_below < 2 * curvature:
+    depth = None
+    for (_, curvature_below, stake_below), (d, curvature, stake) in pairwise(reversed(bends)):
+        smooth = curvature / 2 < curvature_below < 2 * curvature
+        # At the bottom, being small is not enough: the stakes must be shrinking.
+        fading = depth is not None or stake_below <= SLOWEST_DECAY * stake
+        if not (smooth or (fading and max(stake, stake_below) <= negligible)):
+            if depth is None and fading and stake_below <= negligible:
+                return bends[-1][0]
             break
         depth = d
     return depth
@@ -105,6 +106,13 @@ def _mass_orders(rungs: list[Rung]) -> list[float] | None:
         1 + (math.log(abs(g0)) - math.log(abs(g1))) / math.log(d0 / d1)
         for (d0, g0), (d1, g1) in pairwise(rungs)
     ]
+
+
+def _flattens(rungs: list[Rung]) -> bool:
+    """Return whether the steps between the last rungs shrink ever faster, as near a smooth end."""
+    steps = [(d, g0 - g1) for (d, g0), (_, g1) in pairwise(rungs[-LAST_RUNGS - 2 :])]
+    orders = _mass_orders(steps)
+    return orders is not None and orders[-1] > min(orders) + 2 * STEADY
 
 
 def _erratic(run: Run, panel: Panel, side: int, rungs: list[Rung], depth: float) -> list[Panel]:

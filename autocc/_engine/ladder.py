@@ -2,7 +2,6 @@
 
 import math
 
-from .._numerics.chebyshev import PROBE_DEPTH
 from .._numerics.model import Law
 from .._numerics.powers import SNAP_DISTANCE, probed_exponent, snapped
 from .goal import FLOOR
@@ -71,6 +70,20 @@ def three_rungs(run: Run, panel: Panel, side: int) -> tuple[list[float], list[fl
     return (depths, values) if len(depths) == 3 and _one_sign(values) else None
 
 
+def reach_abyss(run: Run, panel: Panel, side: int, exponent: float) -> tuple[float, float] | None:
+    """Add a rung so deep that a power has no mass below it, if the others are not; return it."""
+    gap, bottom = panel.gap(side), max(DEEPEST_CHECK, PROBE_ULPS * panel.chart.grains[side])
+    needed = max(FLOOR ** (1 / (exponent + 1)), bottom)
+    while needed < gap.depths[-1] * STRIDE and math.isfinite(gap.values[-1]):
+        depth, value = (part.item() for part in run.probe(panel, side, [needed]))
+        if value and math.isfinite(value):
+            gap.depths.append(depth)
+            gap.values.append(value)
+            return depth, value
+        needed = math.sqrt(needed * gap.depths[-1])  # the formula over- or underflowed: try higher
+    return None
+
+
 def measure_power(run: Run, panel: Panel, side: int) -> Law | None:
     """Return the pure, integrable power that the probes follow as deep as its mass matters."""
     rungs = three_rungs(run, panel, side)
@@ -80,20 +93,12 @@ def measure_power(run: Run, panel: Panel, side: int) -> Law | None:
     exponent, uncertainty, pure = probed_exponent(depths, values, math)
     if not (pure and exponent > -1):
         return None
-    needed = max(FLOOR ** (1 / (exponent + 1)), DEEPEST_CHECK, PROBE_ULPS * panel.chart.grains[side])
-    while needed < PROBE_DEPTH * STRIDE:
-        (depth,), (value,) = (part.tolist() for part in run.probe(panel, side, [needed]))
-        if value and math.isfinite(value):
-            gap = panel.gap(side)
-            gap.depths.append(depth)
-            gap.values.append(value)
-            if not _one_sign([values[-1], value]):
-                return None
-            exponent, uncertainty, pure = probed_exponent(
-                [*depths[1:], depth], [*values[1:], value], math
-            )
-            break
-        needed = math.sqrt(needed * PROBE_DEPTH)  # the formula over- or underflowed: try higher
+    abyss = reach_abyss(run, panel, side, exponent)
+    if abyss:
+        depths, values = [*depths[1:], abyss[0]], [*values[1:], abyss[1]]
+        if not _one_sign(values):
+            return None
+        exponent, uncertainty, pure = probed_exponent(depths, values, math)
     hint = panel.ends[side].hint
     given = hint and abs(hint.exponent - exponent) < uncertainty
     exponent = hint.exponent if hint and given else snapped(exponent, SNAP_DISTANCE)

@@ -20,6 +20,8 @@ CELLS = 12
 SMOOTH_FOURTH = 110.0
 # A second difference falls 256-fold in four halvings where f is smooth, 64-fold for |x|^1.5.
 SMOOTH_SECOND, LOOK_BACK = 170.0, 4
+# An oscillation has no difference this many times its lower quartile.
+STANDS_OUT = 6.0
 # A difference below this, relative to the values, is rounding.
 LOST = 16 * EPS
 # Floats crowd without end towards 0, so a search that stays on it stops after this many halvings.
@@ -34,7 +36,7 @@ class Spot:
 
 
 def locate(source: Source, low: float, high: float) -> Spot | None:
-    """Return the trouble between `low` and `high`, or None if f proves smooth there."""
+    """Return the trouble between `low` and `high`, or None if none stands out there."""
     step = 2.0 ** math.floor(math.log2((high - low) / CELLS))
     if step < math.ulp(max(-low, high)):
         return None
@@ -50,6 +52,8 @@ def locate(source: Source, low: float, high: float) -> Spot | None:
         second = values[:-2] + values[2:] - 2 * values[1:-1]
         fourth = abs(second[:-2] + second[2:] - 2 * second[1:-1])
         index = int(np.convolve(fourth, (1, 2, 1), "same").argmax()) + 2
+        if not strengths and fourth.max() < STANDS_OUT * sorted(fourth.tolist())[len(fourth) // 4]:
+            return None
         strengths.append(fourth[max(index - 3, 0) : index].max())
         nearby = second[max(index - 3, 0) : index + 2]
         if strengths[-1] > 0.9 * abs(nearby).max():

@@ -4,6 +4,7 @@ The test by high differences of close samples follows Moré and Wild's ECnoise.
 """
 
 import math
+from collections.abc import Iterable
 
 from .._numerics import chebyshev
 from .._numerics.model import polynomial
@@ -26,6 +27,10 @@ FAINT_OFFSET, LOUD_OFFSET = 0.02, 1e-6
 AVERAGING_LEVEL = 1024
 # A probe departs from the model, for this test, at this many times the model's own noise.
 DEPARTS = 2.0
+# About how many rungs share the error allowed in a gap.
+RUNGS = 8
+# Noise must be caught before it is much louder than this, or the formula freezes into steps.
+LOUD = 1e-4
 
 
 def series_is_noise(run: Run, panel: Panel, node: int, roughness: float) -> bool:
@@ -41,11 +46,8 @@ def series_is_noise(run: Run, panel: Panel, node: int, roughness: float) -> bool
     offset = max(offset, min(64 * panel.chart.grains[side], depth / 4))
     envelope = panel.model.envelope(level.t[node], level.t[level.n - node])
     height = EXPLAINS * roughness / level.sines.item(node) * abs(envelope)
-    # On both sides, since one cluster may straddle a jump.
-    return all(
-        _roughness(run, panel, side, [depth + sign * offset * step for step in CLUSTER]) > height
-        for sign in (1, -1)
-    )
+    clusters = ([depth + sign * offset * step for step in CLUSTER] for sign in (1, -1))
+    return _all_rough(run, panel, side, clusters, height)
 
 
 def fails_to_improve(panel: Panel) -> bool:
@@ -63,16 +65,21 @@ def gap_turns_to_noise(run: Run, panel: Panel, side: int) -> bool:
     """
     assert panel.model
     gap = panel.gap(side)
+    nearest, above = abs(panel.values.item(-2 if side else 1)), panel.rule.gap
+    law, onset = panel.model.laws[side], 0.0
     for depth, guess, miss, noise in departures(panel, panel.model, side, gap):
-        if miss > DEPARTS * noise:
-            if miss > abs(guess) / 2 + abs(panel.values.item(-2 if side else 1)) / 2:
-                return False
-            cluster = [depth * (0.7 + step / 3) for step in CLUSTER]
-            if not _roughness(run, panel, side, cluster) > EXPLAINS * miss:
-                return False
-            gap.noise_depth = depth
-            believe(panel, panel.model, run.weight)
-            return True
+        drift = abs(guess) * law.uncertainty * math.log(1 / depth) if law else 0.0
+        if miss > DEPARTS * (noise + drift):
+            size, onset = abs(guess) + nearest, onset or depth
+            # A departure too small to matter may be the model's own, so it decides nothing.
+            if miss * above * panel.gain > run.share / RUNGS or miss > LOUD * size:
+                near = ([depth * (1 + sign * (step - 0.9) / 4) for step in CLUSTER] for sign in (1, -1))
+                if miss > size or not _all_rough(run, panel, side, near, EXPLAINS * miss):
+                    return False
+                gap.noise_depth = onset
+                believe(panel, panel.model, run.weight)
+                return True
+        above = depth
     return False
 
 
@@ -104,6 +111,13 @@ def average(run: Run, panel: Panel) -> list[Panel]:
         return run.double(panel)
     panel.verdict = Status.NOISE
     return [panel]
+
+
+def _all_rough(
+    run: Run, panel: Panel, side: int, clusters: Iterable[list[float]], height: float
+) -> bool:
+    """One rough cluster may just straddle a jump, so it takes one on each side."""
+    return all(_roughness(run, panel, side, depths) > height for depths in clusters)
 
 
 def _roughness(run: Run, panel: Panel, side: int, depths: list[float]) -> float:

@@ -5,7 +5,7 @@ import math
 from .._numerics import chebyshev
 from .._numerics.floats import ROUNDING, Array
 from .._numerics.model import Model
-from . import ends, noise
+from . import ends, noise, ripples
 from .accelerate import try_extrapolation
 from .assess import believe
 from .goal import Status
@@ -26,6 +26,8 @@ LOOSE = 1e-9
 AT_ROUNDING = 6.0
 # Trouble is local if the roughness at one node is this many times the median. Noise reaches 5.
 LOCAL = 10.0
+# ...and if fewer than this many nodes come near it, as they would in a burst of oscillation.
+CROWD = 14
 # The roughest node is no further than this from the trouble.
 REACH = 2
 # Coefficients that fall this much per quarter need about two more doublings.
@@ -39,12 +41,12 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
     model = panel.model
     if model is None:
         return mend(run, panel)
+    series, gap = panel.truncation + panel.misfit, max(panel.gap_errors)
+    if panel.witness_error > max(series, gap, panel.rounding) and not panel.noisy:
+        return _cut_at_witness(run, panel)
     if panel.error <= AT_ROUNDING * panel.rounding:
         panel.verdict = Status.NOISE
         return [panel]
-    series, gap = panel.truncation + panel.misfit, max(panel.gap_errors)
-    if panel.witness_error > max(series, gap) and not panel.noisy:
-        return run.split(panel, [End(panel.worst_witness, seam=True)])
     if panel.tip_error > max(series, gap) and series <= AT_ROUNDING * panel.rounding:
         panel.verdict = Status.UNRESOLVED
         return [panel]
@@ -53,13 +55,17 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
         return run.double(panel) if _worth_doubling(panel, model) else run.split(panel, cuts)
     if ends.try_probed_powers(run, panel):
         return [panel]
-    if gap > series and (model.steep or panel.noisy or series < run.share or model.terms):
-        return _treat_gap(run, panel, panel.gap_errors.index(gap))
+    side = panel.gap_errors.index(gap) if gap == gap else 0
+    if gap > series and (model.steep or panel.noisy or series < run.share or model.laws[side]):
+        return _treat_gap(run, panel, side)
     if panel.noisy:
         return noise.average(run, panel)
     if _worth_doubling(panel, model):
         return run.double(panel)
     if model.misfit > model.truncation and model.tail < ROUNDING * model.mass:
+        if any(law and law.exponent < -0.9 and law.uncertainty < ROUNDING for law in model.laws):
+            panel.verdict = Status.NOISE  # the last bit of the exponent is what limits it
+            return [panel]
         # The model fits but is ill-conditioned. It is less so on a panel nearer its end.
         return _split_at(run, panel, [model.rule.n // 4 * (3 if model.laws[1] else 1)])
     return _treat_series(run, panel, model)
@@ -81,6 +87,15 @@ def _second_quarter(model: Model) -> float:
     return math.hypot(*model.coefficients[quarter - 1 : 2 * quarter - 1].tolist())
 
 
+def _cut_at_witness(run: Run, panel: Panel) -> list[Panel]:
+    """Cut where an earlier sample contradicts the model, so that both pieces probe there."""
+    cut = End(panel.worst_witness, seam=True)
+    for end, depth in zip(panel.ends, panel.depths(cut.x), strict=True):
+        if depth < panel.rule.gap and math.isfinite(end.x):
+            cut.anchor = end.x
+    return run.split(panel, [cut])
+
+
 def _treat_gap(run: Run, panel: Panel, side: int) -> list[Panel]:
     """The series is good, but a probe disagrees with it."""
     assert panel.model
@@ -89,6 +104,9 @@ def _treat_gap(run: Run, panel: Panel, side: int) -> list[Panel]:
         believe(panel, panel.model, run.weight)
         return [panel]
     if panel.first_try(("gap noise", side)) and noise.gap_turns_to_noise(run, panel, side):
+        return [panel]
+    if panel.gap(side).noise_depth and panel.model.laws[side]:
+        panel.verdict = Status.NOISE  # grading would only lead into the noise
         return [panel]
     return _grade(run, panel, side)
 
@@ -99,12 +117,19 @@ def _treat_series(run: Run, panel: Panel, model: Model) -> list[Panel]:
     roughness = chebyshev.roughness(panel.rule, model.coefficients)
     node = int(roughness.argmax()) + 1
     peak = roughness.item(node - 1)
-    local = peak > LOCAL * sorted(roughness.tolist())[n // 2]
+    ranked = sorted(roughness.tolist())
+    local = peak > LOCAL * ranked[n // 2] and peak > 4 * ranked[-CROWD]
     side = None if not local or REACH < node < n - REACH else int(node > REACH)
+    nearer = int(2 * node > n)
+    gap = panel.gaps[nearer]
+    if gap and gap.noise_depth and min(node, n - node) <= n // 8 and model.tail < noise.FAINT**2 * model.mass:
+        return noise.accept_noise(run, panel, nearer)
+    if _settle_ripples(run, panel):
+        return [panel]
     if side is not None:
         return _treat_end(run, panel, side, roughness)
     # Algebraic decay slows down from one quarter to the next; geometric decay does not.
-    decay, earlier = model.tail / model.previous, model.previous / _second_quarter(model)
+    decay, earlier = model.tail / (model.previous + 5e-324), model.previous / (_second_quarter(model) + 5e-324)
     if decay < min(SLOW_DECAY, 1.2 * earlier) and _can_double(panel):
         return run.double(panel)
     faint = model.tail < noise.FAINT * model.mass
@@ -143,8 +168,10 @@ def _fit_end(run: Run, panel: Panel, side: int) -> list[Panel] | None:
     if n > FIT_LEVEL:
         return None
     both = ends.suspicious(panel, 1 - side) and _is_singular(panel, 1 - side)
-    blurred = ends.suspicious(panel, side) and ends.is_blurred(panel, side)
-    if (blurred or both) and ends.try_fitted_powers(run, panel):
+    powers_first = n < FIT_LEVEL and not (
+        ends.suspicious(panel, side) and ends.logarithmic_law(run, panel, side)
+    )
+    if powers_first and ends.try_fitted_powers(run, panel):
         return [panel]
     loose = run.share > LOOSE * panel.mass
     if not both and (n == FIT_LEVEL or loose) and ends.try_terms(run, panel, side):
@@ -187,8 +214,17 @@ def _treat_spot(run: Run, panel: Panel, node: int) -> list[Panel]:
 
 
 def _grade(run: Run, panel: Panel, side: int) -> list[Panel]:
+    if _settle_ripples(run, panel):
+        return [panel]
     cut = run.weight.before_grading(panel, side)
     return run.split(panel, [cut]) if cut else grade(run, panel, side)
+
+
+def _settle_ripples(run: Run, panel: Panel) -> bool:
+    exponent = ripples.envelope_exponent(run, panel)
+    if exponent is not None:
+        ripples.sum_ripples(run, panel, exponent)
+    return exponent is not None
 
 
 def _split_at(run: Run, panel: Panel, nodes: list[int]) -> list[Panel]:

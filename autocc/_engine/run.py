@@ -1,7 +1,7 @@
 """The state of one integration, and the ways to put samples into panels."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -18,10 +18,19 @@ from .weights import Weight
 GRADED_LEVEL = 2 * chebyshev.FIRST_LEVEL
 # On no level's grid, and in the widest space of the first: it exposes aliasing, as of T_32 to 1.
 OFF_GRID = 0.4534
+# From this level on, a whole wave packet fits between the witnesses and could alias to a smooth
+# bump. So each doubling takes one more, where the series is roughest.
+PACKET_LEVEL = 64
+
+# Integrates the same function over [a, b], with a weight, to an absolute tolerance.
+Subsolver = Callable[[float, float, Weight, float], list[Panel]]
 
 
 class Run:
-    def __init__(self, source: Source, goal: Goal, weight: Weight, limit: float) -> None:
+    def __init__(
+        self, source: Source, goal: Goal, weight: Weight, limit: float, subsolve: Subsolver
+    ) -> None:
+        self.subsolve = subsolve
         self.source = source
         self.goal = goal
         self.weight = weight
@@ -29,6 +38,7 @@ class Run:
         self.share = 0.0  # an error that is not worth more work, for now
         self.excess = math.inf  # the total error over what would be acceptable
         self.inherited = source.count  # evaluations made before this run
+        self.climbs = 0  # spikes followed up so far
         self.holes = 0  # isolated bad samples so far
 
     def open_first(self, ends: Sequence[End], scouts: Array) -> list[Panel]:
@@ -77,7 +87,15 @@ class Run:
         """Take the samples that the next level adds."""
         level = chebyshev.rule(2 * panel.rule.n)
         x = panel.chart.place(level.new_places)
-        raw = self.source(x)
+        if level.n < PACKET_LEVEL or panel.model is None or panel.model.rule is not panel.rule:
+            raw = self.source(x)
+        else:
+            node = int(chebyshev.roughness(panel.rule, panel.model.coefficients).argmax()) + 1
+            node = min(max(node, 2), panel.rule.n - 2)
+            extra = panel.chart.point(0, math.sin(math.pi * (2 * node + OFF_GRID) / 2 / level.n) ** 2)
+            raw = self.source(np.concatenate([x, [extra]]))
+            panel.witnesses = np.concatenate([panel.witnesses, [[extra], raw[-1:]]], axis=1)
+            raw = raw[:-1]
         panel.rule = level
         panel.x, panel.raw = chebyshev.interleave(panel.x, x), chebyshev.interleave(panel.raw, raw)
         panel.values = self.weigh(panel, panel.x, panel.raw)

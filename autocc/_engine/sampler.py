@@ -154,8 +154,10 @@ class Sampler:
         """
         informative = False
         for index in (1, -3):
-            expected = values.item(index)
-            if not agree(self.at(x.item(index)), expected):
+            point, expected = x.item(index), values.item(index)
+            if not agree(self.at(point), expected):
+                if isinstance(self.failures.pop(point, None), OverflowError):
+                    continue  # floats raise where arrays carry an infinity on
                 return False
             informative = informative or 0 < abs(expected) < math.inf
         if not informative:

@@ -12,7 +12,7 @@ STEPS = 16
 # The extrapolation is repeated without this many of the deepest, as a check.
 HELD_BACK = 4
 # Where convergence is only logarithmic, the two differ by about a third of the true error.
-SAFETY = 4.0
+SAFETY = 8.0
 
 
 def tip_estimate(panel: Panel, model: Model, side: int, tip: Tip) -> tuple[float, float]:

@@ -23,8 +23,8 @@ LARGEST_MATRIX_LEVEL = 128
 STEEP_DECAY = 0.03
 # A jump or white noise moves the integral by about one tail coefficient; six leave a margin.
 PLATEAU_SAFETY = 6.0
-# Under geometric decay the last coefficients already overstate the error about n times.
-STEEP_SAFETY = 2.0
+# Geometric decay needs no margin, but the last few coefficients may be the start of a plateau.
+STEEP_SAFETY = 5.0
 
 # What `Rule.analyse` appends to the coefficients.
 MEAN, LEFT_MISS, RIGHT_MISS = -3, -2, -1
