@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._numerics.chebyshev import FIRST_LEVEL
 from .._numerics.floats import ROUNDING, UNDERFLOW
 from .._numerics.model import Model
 from .gaps import gap_error
@@ -16,6 +17,8 @@ from .weights import Weight
 # What the samples do not resolve may be the skirt of a much larger feature. Work goes on as if
 # such an error were this many times larger, which is cheap since trouble is located, not bisected.
 SUSPICION = 300.0
+# The first samples are so sparse that they see only the faintest edge of a feature.
+FIRST_SUSPICION = 1e6
 # Relative to a panel's mass, errors below this are too near rounding to suggest a feature.
 INNOCENT = 1e-12
 # No resolved function, nor noise, stands this far above the samples on both sides.
@@ -54,6 +57,8 @@ def believe(panel: Panel, model: Model, weight: Weight) -> None:
     panel.gap_errors = (gain * gap_error(panel, model, 0), gain * gap_error(panel, model, 1))
     panel.examined, panel.witness_error, panel.tip_error = False, 0.0, 0.0
     for side, end in enumerate(panel.ends):
+        if end.found:  # a jump is placed only to the nearest float
+            panel.rounding += math.ulp(end.x) * min(abs(panel.raw.item(-side)), abs(panel.raw.item(-2 if side else 1)))
         if end.tip:
             value, error = tip_estimate(panel, model, side, end.tip)
             panel.value += value
@@ -72,7 +77,9 @@ def total_up(panel: Panel) -> None:
         for gap, hidden in zip(panel.gaps, panel.gap_errors, strict=True):
             if hidden > series and not (gap and gap.dense):
                 suspect += hidden
-        panel.doubt = error + SUSPICION * (suspect + panel.witness_error)
+        first_look = panel.rule.n == FIRST_LEVEL and not panel.generation
+        suspicion = FIRST_SUSPICION if first_look else SUSPICION
+        panel.doubt = error + suspicion * (suspect + panel.witness_error)
     if panel.history and panel.history[-1][0] == panel.rule.n:
         panel.history.pop()
     panel.history.append((panel.rule.n, panel.value, panel.error))
@@ -90,6 +97,7 @@ def hear_witnesses(panel: Panel, weight: Weight) -> None:
     # The interpolant is itself off by a few tail norms, more towards the ends.
     spacing = math.pi / model.rule.n * np.sqrt(t * u)
     allowance = (model.tail + ROUNDING * model.mass) * model.envelope(t, u) * 16 / model.rule.n
+    allowance *= 4 if panel.noisy else 1
     excess = abs(values - model.at(t, u)) * spacing - abs(allowance)
     excess[~(excess < math.inf)] = 0
     for side, depth in enumerate((t, u)):

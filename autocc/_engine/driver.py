@@ -118,7 +118,6 @@ def _keep_accounts(panel: Panel, pieces: list[Panel], cost: int) -> None:
     owed = panel.evaluations + cost - sum(piece.evaluations for piece in pieces)
     for index, piece in enumerate(pieces):
         piece.evaluations += (owed + index) // len(pieces)
-        piece.generation = panel.generation + 1
 
 
 def _cross_examine(run: Run, ledger: Ledger) -> bool:

@@ -21,8 +21,8 @@ NEAR_WHOLE = 0.12
 LOG_SIGNATURE = (0.02, 0.2)
 # The probes place an exponent that comes with a log to well within this.
 WHOLE = 1e-5
-# A model is worth keeping if it shrinks the error this much.
-WORTHWHILE = 0.01
+# A model is worth keeping if it shrinks the error this much, or less if it is of the same kind.
+WORTHWHILE, REFINEMENT = 0.01, 0.5
 # The probes join a fit only if they leave its residual within this factor.
 CONSISTENT = 8.0
 
@@ -142,7 +142,8 @@ def _sharpened(panel: Panel, d: Array, nodes: Array, size: float, fit: TermFit) 
 def _offer(run: Run, panel: Panel, model: Model | None) -> bool:
     assert panel.model
     current = panel.model.truncation + panel.model.misfit
-    if model is None or not model.truncation + model.misfit < WORTHWHILE * current:
+    factor = REFINEMENT if model and model.method == panel.model.method else WORTHWHILE
+    if model is None or not model.truncation + model.misfit < factor * current:
         return False
     for side, law in enumerate(model.laws):
         if law:

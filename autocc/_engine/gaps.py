@@ -13,6 +13,8 @@ from .panel import BLUR_ULPS, Gap, Panel
 NEXT_TO_END = 3e-8
 # An end value this far below the nearest node's is a zero, where one deep probe sees nothing.
 VANISHING = 1e-6
+# The second node is four times as far from the end as the first, so 1/d grows fourfold.
+TOO_STEEP = 4.5
 # How far from a whole number the order of a plain zero may seem, through the smooth factor.
 ORDER_SLACK = 2e-3
 # A departure from the model whose mass shrinks less than this per rung may not be summable.
@@ -29,6 +31,8 @@ def gap_error(panel: Panel, model: Model, side: int) -> float:
     error = abs(model.misses[side]) * (1 if shift is None else abs(shift) + 1)
     if abs(probe) * PROBE_DEPTH > SLOWEST_DECAY * model.rule.gap * (abs(nearest) + model.fuzz):
         return math.inf  # the mass grows towards the end
+    if abs(probe) < abs(nearest) > TOO_STEEP * abs(model.smooth.item(-3 if side else 2)) and not model.steep:
+        return math.inf  # f soars towards the end but is gone at the probe: there is a peak between
     if abs(probe) < VANISHING * abs(nearest):
         probe, depth = panel.values.item(-side), panel.chart.depth(side, panel.x.item(-side))
         if not _plain_zero(model, side, probe, depth):

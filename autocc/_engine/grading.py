@@ -3,6 +3,7 @@
 import math
 from itertools import pairwise
 
+from .._numerics.floats import ROUNDING
 from .._numerics.model import Law
 from .charts import law_in_x
 from .ends import suspicious
@@ -18,6 +19,10 @@ NEGLIGIBLE = 1e-3
 TIP_ULPS = 2.0**16
 # How much the exponent may change from rung to rung for the end to count as following one law.
 STEADY = 0.05
+# An end whose exponent is within this of -1 is examined for divergence.
+NEARLY_DIVERGENT = 0.2
+# 1 / (d |log d|^p) diverges for p <= 1. This is 1/p, less what the rungs cannot tell.
+FASTEST_DRIFT = 0.95
 # The rungs that the verdict on an end rests on.
 LAST_RUNGS = 4
 # Never cut further out than this, so that a split always makes progress.
@@ -46,26 +51,41 @@ def grade(run: Run, panel: Panel, side: int) -> list[Panel]:
     last = rungs[-LAST_RUNGS:]
     orders = _mass_orders(last)
     if orders is None:
-        return _erratic(run, panel, side, rungs, depth)
-    spread = max(orders) - min(orders)
-    middle = sorted(orders)[len(orders) // 2]
-    # Mass that falls like |log d|^-p has an order whose inverse grows by 1/p per e-fold.
-    drift = 0.0
-    if min(orders) > 0:
-        e_folds = math.log(last[0][0] * last[1][0] / last[-2][0] / last[-1][0]) / 2 if last[-1][0] > 1e-150 else (math.log(last[0][0] / last[-2][0]) + math.log(last[1][0] / last[-1][0])) / 2
-        drift = (1 / orders[-1] - 1 / orders[0]) / e_folds
-    law = Law(middle - 1, 0, spread)
-    if spread < STEADY * max(1, -middle) and (middle <= spread + 1e-14 or drift > 0.9):
-        return _divergent(panel, side, law, last[-1][1])
-    if spread > STEADY or _flattens(rungs) or depth > WIDEST_CUT**2:
+        return _erratic(run, panel, side, depth)
+    spread, order = max(orders) - min(orders), sorted(orders)[len(orders) // 2]
+    if order < NEARLY_DIVERGENT:
+        # Differences are free of any constant beside the singularity, which would mask its order.
+        steps = [(d1, g1 - g0) for (_, g0), (d1, g1) in pairwise(rungs[-LAST_RUNGS - 1 :])]
+        law = _divergent_law(steps)
+        if law:
+            return _divergent(panel, side, law, last[-1][1])
+    if spread > STEADY or order <= 0 or _flattens(rungs) or depth > WIDEST_CUT**2:
         return run.split(panel, [_cut(panel, side, max(depth, panel.rule.gap**4))])
     cut = _cut(panel, side, depth)
-    height = last[-1][1] * last[-1][0] * (depth / last[-1][0]) ** middle
-    value = panel.chart.scale * height / middle / (1 - max(drift, 0))
-    cut.tip = Tip(end.x, law_in_x(law, end.x), value, abs(value))
+    height = last[-1][1] * last[-1][0] * (depth / last[-1][0]) ** order
+    value = panel.chart.scale * height / order / (1 - min(_drift(last, orders), FASTEST_DRIFT))
+    cut.tip = Tip(end.x, law_in_x(Law(order - 1, 0, spread), end.x), value, abs(value))
     # The extrapolation needs a plain series, so a singular far end gets a panel of its own.
     halfway = [End(panel.chart.point(side, 0.5), seam=True)] if suspicious(panel, 1 - side) else []
     return run.split(panel, [cut, *halfway], without=end)
+
+
+def _divergent_law(rungs: list[Rung]) -> Law | None:
+    orders = _mass_orders(rungs)
+    if orders is None:
+        return None
+    spread, order = max(orders) - min(orders), sorted(orders)[len(orders) // 2]
+    steady = spread < STEADY * max(1, -order)
+    diverges = order <= spread + ROUNDING * LAST_RUNGS or _drift(rungs, orders) > FASTEST_DRIFT
+    return Law(order - 1, 0, spread) if steady and diverges else None
+
+
+def _drift(rungs: list[Rung], orders: list[float]) -> float:
+    """Return 1/p for mass per decade that falls like |log d|^-p, and 0 for a power."""
+    if min(orders) <= 0:
+        return 0.0
+    e_folds = (math.log(rungs[0][0] / rungs[-2][0]) + math.log(rungs[1][0] / rungs[-1][0])) / 2
+    return max((1 / orders[-1] - 1 / orders[0]) / e_folds, 0.0)
 
 
 def _valid(rungs: list[Rung]) -> list[Rung]:
@@ -115,7 +135,7 @@ def _flattens(rungs: list[Rung]) -> bool:
     return orders is not None and orders[-1] > min(orders) + 2 * STEADY
 
 
-def _erratic(run: Run, panel: Panel, side: int, rungs: list[Rung], depth: float) -> list[Panel]:
+def _erratic(run: Run, panel: Panel, side: int, depth: float) -> list[Panel]:
     if depth > 1e-100:
         return run.split(panel, [_cut(panel, side, max(depth, panel.rule.gap**4))])
     panel.verdict, panel.culprit = Status.UNRESOLVED, (panel.ends[side].x, None)

@@ -37,9 +37,8 @@ def mend(run: Run, panel: Panel) -> list[Panel]:
     left, right = panel.ends
     start = left if first == 0 else _edge(run, panel, first - 1, first)
     stop = right if last == n else _edge(run, panel, last + 1, last)
-    samples = np.concatenate([(panel.x[1:-1], panel.raw[1:-1]), panel.witnesses], axis=1)
-    before = run.open([left, start], samples) if left.x < start.x else []
-    after = run.open([stop, right], samples) if stop.x < right.x else []
+    before = run.open([left, start], panel) if left.x < start.x else []
+    after = run.open([stop, right], panel) if stop.x < right.x else []
     void = Panel(start, stop, panel.chart)
     void.rule = panel.rule
     void.x, void.raw, void.values = (a[first : last + 1] for a in (panel.x, panel.raw, panel.values))

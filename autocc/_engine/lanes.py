@@ -15,7 +15,7 @@ from .._numerics.chebyshev import LEFT_MISS, MEAN, PROBE_DEPTH
 from .._numerics.floats import ROUNDING, UNDERFLOW, Array
 from .._numerics.moments import jacobi_moments, moment_rounding
 from .._numerics.powers import exponent_sensitivity, probed_exponent, snapped
-from .assess import INNOCENT, SUSPICION
+from .assess import FIRST_SUSPICION, INNOCENT, SUSPICION
 from .driver import RESOLVED
 from .ends import SUSPICIOUS_MISS
 from .gaps import VANISHING, is_plain_zero
@@ -174,8 +174,9 @@ def _judge(lanes: _Lanes, level: chebyshev.Rule, goal: Goal) -> tuple[Array, Arr
     error = truncation + misfit + unseen + ROUNDING * mass
     steep = tail < chebyshev.STEEP_DECAY * (previous + tail)
     suspect = (~steep * truncation + unseen * (unseen > truncation)) * (error > INNOCENT * mass)
+    suspicion = FIRST_SUSPICION if n == chebyshev.FIRST_LEVEL else SUSPICION
     width = lanes.width[:, 0]
-    value, error, doubt, mass = (width * part for part in (mean, error, error + SUSPICION * suspect, mass))
+    value, error, doubt, mass = (width * part for part in (mean, error, error + suspicion * suspect, mass))
     aim = np.maximum(np.maximum(goal.rtol * abs(value), goal.atol), FLOOR * mass)
     return value, error, (doubt <= np.minimum(aim, RESOLVED * mass)) & (quotient_mass > UNDERFLOW)
 

@@ -24,6 +24,8 @@ SMOOTH_SECOND, LOOK_BACK = 170.0, 4
 STANDS_OUT = 6.0
 # A difference below this, relative to the values, is rounding.
 LOST = 16 * EPS
+# In ulps. A narrower peak cannot be told from a singularity, nor integrated as a peak.
+NARROWEST_PEAK = 64
 # Floats crowd without end towards 0, so a search that stays on it stops after this many halvings.
 HALVINGS_AT_ZERO = 60
 
@@ -76,7 +78,7 @@ def locate(source: Source, low: float, high: float) -> Spot | None:
 def _bisect(source: Source, x: float, step: float, window: Array, background: float) -> Spot:
     """Halve the step, at two samples a time, now that the trouble outweighs the background."""
     before, here, after = window.tolist()
-    at, strengths = source.at, []
+    at, strengths, drift = source.at, [], 0
     while step > math.ulp(x) and (x or len(strengths) < HALVINGS_AT_ZERO):
         step /= 2
         background /= 4
@@ -87,16 +89,21 @@ def _bisect(source: Source, x: float, step: float, window: Array, background: fl
         if not on_here < math.inf:
             return Spot(x + step if math.isfinite(left) else x - step)
         if on_here >= on_left and on_here >= on_right:
-            before, after, strength = left, right, on_here
+            before, after, strength, drift = left, right, on_here, 0
         elif on_left > on_right:
             x, here, after, strength = x - step, left, here, on_left
+            drift = min(drift, 0) - 1
         else:
             x, before, here, strength = x + step, here, right, on_right
+            drift = max(drift, 0) + 1
         if strength <= LOST * abs(here):
             break
         strengths.append(strength)
         if len(strengths) > LOOK_BACK and SMOOTH_SECOND * strength < strengths[-1 - LOOK_BACK]:
-            return Spot(x, width=step * 2**LOOK_BACK)
+            width = step * 2**LOOK_BACK
+            # Steps all to one side were chasing something that had slipped out of the window.
+            again = locate(source, x - 2 * width, x + 2 * width) if abs(drift) >= LOOK_BACK else None
+            return again or Spot(x, width if width > NARROWEST_PEAK * math.ulp(x) else 0.0)
     if len(strengths) <= LOOK_BACK:
         return Spot(x)
     return Spot(x, law=_law(strengths[0], strengths[-1], 2.0 ** (len(strengths) - 1)))

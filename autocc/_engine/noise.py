@@ -25,6 +25,8 @@ FAINT = 1e-4
 FAINT_OFFSET, LOUD_OFFSET = 0.02, 1e-6
 # Averaging gains only the root of n, so it is not carried further than this.
 AVERAGING_LEVEL = 1024
+# It stops this far under the acceptable error, since the estimate of noise is itself noisy.
+MARGIN = 0.7
 # A probe departs from the model, for this test, at this many times the model's own noise.
 DEPARTS = 2.0
 # About how many rungs share the error allowed in a gap.
@@ -106,7 +108,7 @@ def _error_at_half(panel: Panel) -> float:
 def average(run: Run, panel: Panel) -> list[Panel]:
     """Double n if that can still average the noise down to an acceptable error."""
     n = panel.rule.n
-    hopeful = 1 < run.excess < math.sqrt(AVERAGING_LEVEL / n) and "averaging" not in panel.tried
+    hopeful = MARGIN < run.excess < math.sqrt(AVERAGING_LEVEL / n) and "averaging" not in panel.tried
     if hopeful and panel.can_hold(2 * n):
         return run.double(panel)
     panel.verdict = Status.NOISE

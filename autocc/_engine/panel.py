@@ -20,6 +20,8 @@ PROBE_ULPS = 2 * BLUR_ULPS
 NODE_ULPS = 4 * PROBE_ULPS
 # A logarithmic chart pays once the distance to the anchor varies this much over the panel.
 GRADING_RATIO = 8.0
+# It needs this many ulps to the anchor, or its first nodes would fall on the same floats.
+ANCHOR_ULPS = 2.0**13
 
 NO_SAMPLES = np.empty((2, 0))
 
@@ -150,10 +152,11 @@ def cover(left: End, right: End) -> list[Panel]:
         assert anchor is not None
         return [Panel(left, right, Reciprocal(a, b, anchor))]
     anchors = []
-    if left.anchor is not None and 0 < GRADING_RATIO * (a - left.anchor) < b - left.anchor:
-        anchors.append(left.anchor)
-    if right.anchor is not None and 0 < GRADING_RATIO * (right.anchor - b) < right.anchor - a:
-        anchors.append(right.anchor)
+    for end, outward in ((left, -1), (right, 1)):
+        if end.anchor is not None:
+            near = outward * (end.anchor - end.x)
+            if ANCHOR_ULPS * math.ulp(end.x) < near < (b - a) / (GRADING_RATIO - 1):
+                anchors.append(end.anchor)
     if len(anchors) == 2 or b - a == math.inf:
         middle = End(a / 2 + b / 2, seam=True)
         return cover(left, middle) + cover(middle, right)

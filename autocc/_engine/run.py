@@ -49,10 +49,14 @@ class Run:
         self.room -= len(panels) if len(panels) <= self.room else 0
         return panels
 
-    def open(self, ends: Sequence[End], witnesses: Array) -> list[Panel]:
-        """Return sampled and assessed panels between neighbouring ends."""
+    def open(self, ends: Sequence[End], parent: Panel) -> list[Panel]:
+        """Return sampled panels between neighbouring ends, with the parent's samples as witnesses."""
         panels = [panel for pair in pairwise(ends) for panel in self.cover(*pair)]
-        self.sample(panels, witnesses)
+        for panel in panels:
+            panel.generation = parent.generation + 1
+        # The probes stay behind: each piece takes its own, and knows when not to believe them.
+        samples = np.concatenate([(parent.x[1:-1], parent.raw[1:-1]), parent.witnesses], axis=1)
+        self.sample(panels, samples)
         return panels
 
     def cover(self, left: End, right: End) -> list[Panel]:
@@ -107,16 +111,20 @@ class Run:
         """
         left, right = panel.ends
         inside = {cut.x: cut for cut in cuts if left.x < cut.x < right.x}
+        anchor = panel.chart.anchor
+        if anchor is not None and math.isinf(right.x - left.x) and inside:
+            # A tail takes its scale from its anchor, so it must not start at a nearer one.
+            last = inside[(max if right.x == math.inf else min)(inside)]
+            if last.anchor not in (None, anchor):
+                inside[2 * last.x - anchor] = End(2 * last.x - anchor, seam=True)
         ends = [left, *(inside[x] for x in sorted(inside)), right]
         for cut in inside.values():
             if cut.anchor is None:
-                cut.anchor = panel.chart.anchor
+                cut.anchor = anchor
         if not inside or len(inside) > self.room:
             panel.verdict = Status.BUDGET if inside else Status.UNRESOLVED
             return [panel]
-        # The probes stay behind: each piece takes its own, and knows when not to believe them.
-        samples = np.concatenate([(panel.x[1:-1], panel.raw[1:-1]), panel.witnesses], axis=1)
-        pieces = self.open([end for end in ends if end is not without], samples)
+        pieces = self.open([end for end in ends if end is not without], panel)
         self.room -= len(pieces) - 1
         return pieces
 

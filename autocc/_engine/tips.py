@@ -31,7 +31,9 @@ def tip_estimate(panel: Panel, model: Model, side: int, tip: Tip) -> tuple[float
     table = epsilon_table(sums)
     value, spread = steadiest(table, 2)
     check, _ = steadiest(epsilon_table(sums[:-HELD_BACK]), 2)
-    error = SAFETY * max(spread, abs(value - check))
+    # Extrapolation magnifies the series' own error by the square of how far it reaches.
+    reach = 1 + abs(value) / (abs(sums[-2]) + 5e-324)
+    error = SAFETY * max(spread, abs(value - check)) + reach * reach * panel.truncation
     if not (error < tip.error and abs(value - tip.value) < tip.error):
         return tip.value, tip.error
     panel.acceleration = Acceleration("graded, with epsilon", table, [], (None, None))
