@@ -100,11 +100,18 @@ def read_function(func: Any, args: Any, vectorized: Any) -> tuple[Callable[[Any]
 
 def read_points(points: Any) -> list[float]:
     """Flatten a number or any nest of iterables."""
+    if type(points) is float:
+        return [points]
     if isinstance(points, np.ndarray):
         points = points.ravel().tolist()
     if isinstance(points, str | bytes) or not isinstance(points, Iterable):
         return [real(points, "points")]
     return [x for item in points for x in read_points(item)]
+
+
+def read_edges(a: float, b: float, points: Any) -> list[float]:
+    """Return the limits and, in order, the points that lie between them."""
+    return [a, *sorted({x for x in read_points(points) if a < x < b}), b]
 
 
 def read_laws(exponents: Exponents | None) -> dict[float, Law]:
@@ -140,8 +147,8 @@ def read_ends(a: float, b: float, points: Any, exponents: Exponents | None) -> l
     outside = [x for x in laws if not a <= x <= b]
     if outside:
         raise ValueError(f"exponents names {outside[0]}, which is outside the range [{a}, {b}]")
-    inner = {x for x in [*laws, *([] if points is None else read_points(points))] if a < x < b}
-    return [End(x, hint=laws.get(x)) for x in (a, *sorted(inner), b)]
+    edges = read_edges(a, b, [*laws, [] if points is None else points])
+    return [End(x, hint=laws.get(x)) for x in edges]
 
 
 def read_weight(weight: Any, wvar: Any, a: float, b: float) -> Weight | float:

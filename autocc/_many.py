@@ -9,7 +9,15 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arguments import Exponents, count_limit, read_function, read_goal, read_laws, read_method, read_points
+from ._arguments import (
+    Exponents,
+    count_limit,
+    read_function,
+    read_goal,
+    read_laws,
+    read_method,
+    read_points,
+)
 from ._engine.goal import DEFAULT_MAX_EVALS, Goal, Status
 from ._engine.lanes import solve_lanes
 from ._engine.pool import Pool, Workers, open_pool

@@ -3,6 +3,7 @@
 import math
 import operator
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ._arguments import (
     Exponents,
     count_limit,
     limit_value,
+    read_edges,
     read_ends,
     read_function,
     read_weight,
@@ -23,6 +25,8 @@ from ._arguments import (
 )
 from ._engine.driver import Outcome, Problem, foregone, solve
 from ._engine.goal import DEFAULT_MAX_EVALS, DEFAULT_TOL, SCIPY_TOL, Goal, Status
+from ._engine.opening import play_openings
+from ._engine.panel import Panel
 from ._engine.parts import solve_parts
 from ._engine.sampler import Sampler
 from ._findings import reraise
@@ -119,9 +123,10 @@ def quad(
     >>> round(value, 11), error < 4e-12
     (-4.0, True)
     """
-    if a is b and a is None:
-        a = b = 0.0  # scipy compares the limits before it converts them
-    a, b = limit_value(a, "a"), limit_value(b, "b")
+    if not (type(a) is float and type(b) is float and a < b):
+        if a is None and b is None:
+            a = b = 0.0  # scipy compares the limits before it converts them
+        a, b = limit_value(a, "a"), limit_value(b, "b")
     full_output = operator.index(full_output)
     if a == b:
         return _empty_range(full_output, limit, complex_func)
@@ -135,12 +140,21 @@ def quad(
     cycles = weight in WAVES and math.isinf(b - a)
     if weight is not None:
         _check_weight_options(weight, cycles, limit, epsabs, maxp1, limlst)
-    ends, factor = read_ends(a, b, points, exponents), read_weight(weight, wvar, a, b)
-    if isinstance(factor, float):
-        outcomes = [foregone(factor)] * (1 + bool(complex_func))
-    else:
-        problem = Problem(ends, goal, factor, limit=limit or math.inf)
-        with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
+        begun: Sequence[Panel] = ()
+        if weight is None and exponents is None and not (complex_func or full_output):
+            if points is not None:
+                points = edges = read_edges(a, b, points)
+            else:
+                edges = [a, b]
+            value, error, begun = play_openings(sampler, edges, goal)
+            if error < math.inf:
+                return sign * value, error
+        ends, factor = read_ends(a, b, points, exponents) if not begun else [begun[0].ends[0], *(p.ends[1] for p in begun)], read_weight(weight, wvar, a, b)
+        if isinstance(factor, float):
+            outcomes = [foregone(factor)] * (1 + bool(complex_func))
+        else:
+            problem = Problem(ends, goal, factor, limit=limit or math.inf, begun=begun)
             outcomes = solve_parts(sampler, problem, True) if complex_func else [solve(sampler, problem)]
 
     size = math.hypot(*(part.value for part in outcomes if math.isfinite(part.value)))

@@ -12,7 +12,7 @@ from .goal import Status
 from .panel import Panel
 from .products import probed_product
 from .tips import tip_estimate
-from .weights import Weight
+from .weights import UNWEIGHTED, Weight
 
 # What the samples do not resolve may be the skirt of a much larger feature. Work goes on as if
 # such an error were this many times larger, which is cheap since trouble is located, not bisected.
@@ -21,6 +21,8 @@ SUSPICION = 300.0
 FIRST_SUSPICION = 1e6
 # Relative to a panel's mass, errors below this are too near rounding to suggest a feature.
 INNOCENT = 1e-12
+# How many norms of the tail a witness may be from the model.
+ALLOWANCE, NOISY_ALLOWANCE = 10.0, 40.0
 # No resolved function, nor noise, stands this far above the samples on both sides.
 SPIKE = 1e6
 # Subnormal values are multiples of 5e-324, so they carry a few times that in rounding.
@@ -33,6 +35,9 @@ def assess(panel: Panel, weight: Weight) -> None:
     """Choose the best of the models that need no search."""
     if not panel.can_hold(panel.rule.n):
         return _assess_sliver(panel)
+    product = probed_product(panel)
+    if product and product.steep and weight is UNWEIGHTED:
+        return believe(panel, product, weight)
     model = panel.expand(panel.values)
     if not model.mass < math.inf and _set_aside_bad_probes(panel):
         model = panel.expand(panel.values)
@@ -40,7 +45,7 @@ def assess(panel: Panel, weight: Weight) -> None:
         panel.model, panel.value, panel.mass = None, 0.0, 0.0
         panel.error = panel.doubt = math.inf
         return None
-    for rival in (probed_product(panel), weight.own_model(panel)):
+    for rival in (product, weight.own_model(panel)):
         if rival and rival.truncation < model.truncation:
             model = rival
     return believe(panel, model, weight)
@@ -91,22 +96,25 @@ def hear_witnesses(panel: Panel, weight: Weight) -> None:
     model = panel.model
     if model is None or not panel.witnesses.size:
         return
-    x, raw = panel.witnesses
-    t, u = panel.depths(x)
-    values = panel.chart.weigh(x, weight.fold(panel.chart, x, raw))
+    x, raw = panel.witnesses[0], panel.witnesses[1]
+    t = panel.chart.depth(0, x)
+    u = t if model.laws == (None, None) else panel.chart.depth(1, x)  # a polynomial needs no u
+    miss = abs(panel.chart.weigh(x, weight.fold(panel.chart, x, raw)) - model.at(t, u))
     # The interpolant is itself off by a few tail norms, more towards the ends.
-    spacing = math.pi / model.rule.n * np.sqrt(t * u)
-    allowance = (model.tail + ROUNDING * model.mass) * model.envelope(t, u) * 16 / model.rule.n
-    allowance *= 4 if panel.noisy else 1
-    excess = abs(values - model.at(t, u)) * spacing - abs(allowance)
+    allowance = (model.tail + ROUNDING * model.mass) * (NOISY_ALLOWANCE if panel.noisy else ALLOWANCE)
+    if miss.item(miss.argmax()) <= allowance:
+        return
+    u = panel.chart.depth(1, x)
+    excess = miss * np.sqrt(4 * t * u) - allowance * abs(model.envelope(t, u))
     excess[~(excess < math.inf)] = 0
-    for side, depth in enumerate((t, u)):
-        gap = panel.gaps[side]
+    for gap, depth in zip(panel.gaps, (t, u), strict=True):
         if gap and gap.noise_depth:
             excess[depth < 2 * gap.noise_depth] = 0
     worst = excess.argmax()
     if excess[worst] > 0:
-        panel.witness_error, panel.worst_witness = panel.gain * excess.item(worst), x.item(worst)
+        spacing = math.pi / 2 / model.rule.n
+        panel.witness_error = panel.gain * spacing * excess.item(worst)
+        panel.worst_witness = x.item(worst)
         total_up(panel)
 
 

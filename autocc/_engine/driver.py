@@ -1,16 +1,16 @@
 """The adaptive loop."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import attrs
 import numpy as np
 
-from .._numerics.floats import UNDERFLOW
+from .._numerics.floats import TINY, UNDERFLOW
 from .accelerate import force
 from .assess import find_spike, hear_witnesses
-from .goal import Goal, Status
+from .goal import RESOLVED, Goal, Status
 from .holes import judge_voids
 from .layout import lay_out
 from .ledger import Ledger, total
@@ -21,9 +21,6 @@ from .sampler import BudgetSpent, Source
 from .search import search
 from .weights import Weight
 
-# Whatever the tolerance, the samples must resolve the mass that they show to this share of it:
-# a tiny unresolved sample may be the skirt of a peak.
-RESOLVED = 1e-3
 # One panel's part of the aim, when deciding what is negligible within it.
 PANEL_SHARE = 0.25
 # Open panels are not worked on once their doubt is this small beside errors that must stay.
@@ -41,6 +38,7 @@ class Problem:
     weight: Weight
     method: str = "auto"
     limit: float = math.inf  # on the number of panels
+    begun: Sequence[Panel] = ()  # the first panels, if they have been sampled already
 
 
 @attrs.define(eq=False)
@@ -66,8 +64,11 @@ def solve(source: Source, problem: Problem, is_blank: Callable[[], bool] = lambd
     run = Run(source, problem.goal, problem.weight, problem.limit, partial(_subsolve, source))
     ledger, trace = Ledger([]), []
     try:
-        ends, scouts = lay_out(source, problem.ends)
-        ledger.reset(run.open_first(run.weight.prepare(ends), scouts))
+        if problem.begun:
+            ledger.reset(run.resume(problem.begun))
+        else:
+            ends, scouts = lay_out(source, problem.ends)
+            ledger.reset(run.open_first(run.weight.prepare(ends), scouts))
         status = _converge(run, ledger, trace)
         if is_blank() and _found_missed_mass(run, ledger, problem):
             status = _converge(run, ledger, trace)
@@ -104,7 +105,7 @@ def _converge(run: Run, ledger: Ledger, trace: list[tuple[int, float, float]]) -
             if not _cross_examine(run, ledger):
                 return Status.NOISE if spent > deadline else None
             continue
-        run.share, run.excess = PANEL_SHARE * wish, error / (acceptable + 5e-324)
+        run.share, run.excess = PANEL_SHARE * wish, error / (acceptable + TINY)
         pieces = refine(run, panel)
         _keep_accounts(panel, pieces, run.source.count - spent)
         ledger.replace_worst(pieces)
@@ -126,10 +127,12 @@ def _cross_examine(run: Run, ledger: Ledger) -> bool:
     unheard = [panel for panel in panels if not panel.examined]
     for panel in unheard:
         hear_witnesses(panel, run.weight)
-        spike = find_spike(panel) if run.climbs < MOST_CLIMBS and not panel.witness_error else None
+        # A spike that matters as it stands is refined like anything else.
+        overlooked = not panel.witness_error and (panel.mass < RESOLVED * ledger.mass or panel.chart.anchor is not None and not panel.generation)
+        spike = find_spike(panel) if overlooked and run.climbs < MOST_CLIMBS else None
         if spike is not None:
             run.climbs += 1
-            panel.worst_witness, panel.witness_error, panel.doubt = spike, panel.error + 5e-324, math.inf
+            panel.worst_witness, panel.witness_error, panel.doubt = spike, panel.error + TINY, math.inf
     contradicted = any(panel.witness_error for panel in unheard)
     if contradicted:
         ledger.reset(panels)

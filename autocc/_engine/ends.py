@@ -1,15 +1,18 @@
 """Find a model for a panel that is singular at an end."""
 
 import math
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
-from .._numerics.floats import EPS, ROUNDING, Array
+from .._numerics.chebyshev import STRAIGHT_DEPTH
+from .._numerics.floats import ROUNDING, Array, Lanes
 from .._numerics.model import Law, Model
-from .._numerics.terms import TermFit, fit_terms, guess_exponent, tail_rows
+from .._numerics.terms import TermFit, fit_terms, guess_exponent, rows_with_probes, tail_rows
 from .assess import assess, believe
 from .ladder import measure_power, reach_abyss, three_rungs
-from .panel import BLUR_ULPS, Panel
+from .panel import Panel
 from .products import fitted_product
 from .run import Run
 
@@ -23,7 +26,7 @@ LOG_SIGNATURE = (0.02, 0.2)
 WHOLE = 1e-5
 # A model is worth keeping if it shrinks the error this much, or less if it is of the same kind.
 WORTHWHILE, REFINEMENT = 0.01, 0.5
-# The probes join a fit only if they leave its residual within this factor.
+# Residuals within this factor are equally good.
 CONSISTENT = 8.0
 
 
@@ -34,8 +37,11 @@ def suspicious(panel: Panel, side: int) -> bool:
         return False
     if end.hint or model.laws[side]:
         return True
-    probe, miss = model.smooth.item(-side), model.misses[side]
-    return abs(miss) > SUSPICIOUS_MISS * max(abs(probe), abs(probe - miss))
+    return misses_badly(model.smooth.item(-side), model.misses[side])
+
+
+def misses_badly(probe: Lanes, miss: Lanes) -> Lanes:
+    return 2 * abs(miss) > SUSPICIOUS_MISS * (abs(probe) + abs(probe - miss))
 
 
 def try_probed_powers(run: Run, panel: Panel) -> bool:
@@ -85,58 +91,60 @@ def try_terms(run: Run, panel: Panel, side: int) -> bool:
     """Fit a smooth function plus singular terms; return whether that gave a better model."""
     if not panel.first_try(("terms", side, panel.rule.n)):
         return False
-    d, values = panel.chart.depth(side, panel.x), panel.values
-    size = float(abs(values[1:-1]).max())
-    nodes = values[1:-1] / size
+    d, size = panel.chart.depth(side, panel.x), panel.model.mass if panel.model else 1.0
+    nodes = panel.values[1:-1] / size
     best = None
     for start in _starting_laws(run, panel, side, nodes):
-        fit = fit_terms(tail_rows(panel.rule.n), panel.rule.weights[1:-1], d[1:-1], nodes, side, start)
+        fit = _fit_with_probes(panel, side, d[1:-1], nodes, size, start)
         if fit and not (best and best.scatter < fit.scatter):
             best = fit
-        if best and best.scatter < ROUNDING:
+        if best and best.scatter < CONSISTENT * ROUNDING:
             break
     if best is None:
         return False
-    if best.misfit > 64 * EPS:
-        best = _sharpened(panel, d[1:-1], nodes, size, best)
     best.terms.amplitudes *= size
-    singular = best.terms.at(d)
-    model = panel.expand(values - singular)
-    parts = best.terms.integrals() * best.terms.amplitudes
-    model.mean += float(parts.sum())
-    model.misfit = size * best.misfit + ROUNDING * (model.mass + float(abs(parts).sum()))
+    model = panel.expand(panel.values - best.terms.at(d))
+    parts = (best.terms.integrals() * best.terms.amplitudes).tolist()
+    model.mean += sum(parts)
+    model.misfit = size * best.misfit + ROUNDING * (model.mass + sum(map(abs, parts)))
     model.method, model.terms = "sum fit", best.terms
     model.laws = (None, best.law) if side else (best.law, None)
     return _offer(run, panel, model)
 
 
-def _starting_laws(run: Run, panel: Panel, side: int, nodes: Array) -> list[Law]:
+def _starting_laws(run: Run, panel: Panel, side: int, nodes: Array) -> Iterator[Law]:
     hint = panel.ends[side].hint
-    starts = [hint] if hint and hint.log_power <= 1 else []
-    starts += filter(None, [logarithmic_law(run, panel, side)])
+    if hint and hint.log_power <= 1:
+        yield hint
+    logarithmic = logarithmic_law(run, panel, side)
+    if logarithmic:
+        yield logarithmic
     guess = guess_exponent(nodes[::-1] if side else nodes)
     if abs(guess - round(guess)) < NEAR_WHOLE and guess > -0.5:
-        starts.append(Law(float(round(guess)), 1))
-    return [*starts, Law(guess)]
+        yield Law(float(round(guess)), 1)
+    rungs = three_rungs(run, panel, side)
+    if rungs and (rungs[1][0] - rungs[1][1]) * (rungs[1][1] - rungs[1][2]) > 0:
+        # Differences of the probes give a closer start, where the power outweighs the slope.
+        probed = _slope(rungs[0], [upper - lower for upper, lower in pairwise(rungs[1])])
+        guess = probed if abs(probed - guess) < NEAR_WHOLE and -1 < probed < 0.75 else guess
+    yield Law(guess)
 
 
-def _sharpened(panel: Panel, d: Array, nodes: Array, size: float, fit: TermFit) -> TermFit:
-    """Refit with the probes as well: a strong singularity has much of its mass down there."""
-    side, level = fit.terms.side, panel.rule
-    gap = panel.gap(side)
-    depths, probes = np.array(gap.depths), np.array(gap.values) / size
-    if not np.isfinite(probes).all():
-        return fit
-    tail = tail_rows(level.n)
-    rows = np.zeros((len(tail) + len(depths), len(d) + len(depths)))
-    rows[: len(tail), : len(d)] = tail
-    rows[len(tail) :, : len(d)] = -level.interpolator(1 - depths if side else depths)
-    rows[len(tail) :, len(d) :] = np.eye(len(depths))
-    # Scaled so that rounding weighs as much in a probe's row as in a coefficient's.
-    rows[len(tail) :] /= (level.n * (abs(probes) + BLUR_ULPS))[:, None]
-    weights = np.append(level.weights[1:-1], np.zeros(len(depths)))
-    sharp = fit_terms(rows, weights, np.append(d, depths), np.append(nodes, probes), side, fit.law)
-    return sharp if sharp and sharp.scatter < CONSISTENT * fit.scatter else fit
+def _fit_with_probes(
+    panel: Panel, side: int, d: Array, nodes: Array, size: float, start: Law
+) -> TermFit | None:
+    """Fit the tail and the probes, which pin the exponent down; failing that, the tail alone."""
+    level, gap = panel.rule, panel.gap(side)
+    probes = [value / size for value in gap.values]
+    joint = None
+    if math.isfinite(sum(probes)) and gap.depths[0] < STRAIGHT_DEPTH:
+        rows, weights = rows_with_probes(level, side, gap.depths, probes)
+        joint = fit_terms(rows, weights, np.concatenate([d, gap.depths]), np.concatenate([nodes, probes]), side, start)
+        # Only rounding in x, or noise, could make good terms miss the probes, and then f is large.
+        if (joint and joint.scatter < CONSISTENT * ROUNDING) or not suspicious(panel, side):
+            return joint
+    alone = fit_terms(tail_rows(level.n), level.weights[1:-1], d, nodes, side, start)
+    return alone if not joint or (alone and CONSISTENT * alone.scatter < joint.scatter) else joint
 
 
 def _offer(run: Run, panel: Panel, model: Model | None) -> bool:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._numerics.chebyshev import PROBE_DEPTH
-from .._numerics.floats import EPS, Lanes
+from .._numerics.chebyshev import PROBE_DEPTH, STRAIGHT_DEPTH
+from .._numerics.floats import EPS, TINY, Lanes
 from .._numerics.model import Model
 from .panel import BLUR_ULPS, Gap, Panel
 
@@ -42,29 +42,32 @@ def gap_error(panel: Panel, model: Model, side: int) -> float:
 
 def _plain_zero(model: Model, side: int, probe: float, depth: float) -> bool:
     first, second = (model.smooth.item(-1 - k if side else k) for k in (1, 2))
-    if model.terms or not probe * first > 0 < first * second:
-        return False
-    t = model.rule.t
-    return is_plain_zero((t.item(2), t.item(1), depth), (second, first, probe), math)
+    depths = (model.rule.t.item(2), model.rule.gap, depth)
+    return not model.terms and is_plain_zero(depths, (second, first, probe), math)
 
 
 def is_plain_zero(depths: Lanes, values: Lanes, xp: Lanes) -> Lanes:
-    """Return whether two nodes and a probe, all of one sign, vanish like a whole power."""
+    """Return whether two nodes and a probe are of one sign and vanish like a whole power."""
     (d1, d2, d3), (g1, g2, g3) = depths, values
-    upper_span, lower_span = xp.log(d1 / d2), xp.log(d2 / d3)
-    lower = (xp.log(abs(g2)) - xp.log(abs(g3))) / lower_span
-    rate = (xp.log(abs(g1)) - xp.log(abs(g2)) - lower * upper_span) / (d1 - d2)
+    log1, log2, log3 = xp.log(abs(g1) + TINY), xp.log(abs(g2) + TINY), xp.log(abs(g3) + TINY)
+    lower_span = xp.log(d2 / d3)
+    lower = (log2 - log3) / lower_span
+    rate = (log1 - log2 - lower * xp.log(d1 / d2)) / (d1 - d2)  # of the smooth factor
     order = lower - rate * d2 / lower_span
-    return abs((order + 0.5) % 1 - 0.5) < ORDER_SLACK
+    one_sign = ((g1 > 0) & (g2 > 0) & (g3 > 0)) | ((g1 < 0) & (g2 < 0) & (g3 < 0))
+    return one_sign & (abs((order + 0.5) % 1 - 0.5) < ORDER_SLACK)
 
 
 def departures(panel: Panel, model: Model, side: int, gap: Gap) -> list[tuple[float, ...]]:
     """Return, for each probe that counts: its depth, the model, the miss, and the model's noise."""
-    expected = model.from_end(side, np.array(gap.depths))
+    if gap.depths[0] < STRAIGHT_DEPTH and model.log_shifts == (None, None):
+        expected = model.near_end(side, gap.depths)
+    else:
+        expected = model.from_end(side, np.array(gap.depths)).tolist()
     law = model.laws[side]
     blur = BLUR_ULPS * panel.chart.grains[side] * (abs(law.exponent) + law.log_power) if law else 0
     rows = []
-    for depth, value, guess in zip(gap.depths, gap.values, expected.tolist(), strict=True):
+    for depth, value, guess in zip(gap.depths, gap.values, expected, strict=True):
         if gap.noise_depth < depth < model.rule.gap:
             size = abs(guess - model.smooth.item(-side)) if model.terms else abs(guess)
             miss = max(abs(value - guess) - size * blur / depth, 0.0)
@@ -85,7 +88,7 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
             continue
         # The departure may begin anywhere below the probe above, and may be relative.
         miss = max(miss - noise, 0.0)
-        relative = min(miss / (abs(guess) + noise + 5e-324), 1.0)
+        relative = min(miss / (abs(guess) + noise + TINY), 1.0)
         height = max(miss * (above / depth) ** exponent, relative * size_above)
         if not law and abs(guess) < noise:
             height = max(height, size_above)  # a zero: this probe is blind

@@ -7,6 +7,9 @@ import attrs
 DEFAULT_TOL = 1e-12
 # Times the integral of |f|: what cancellation leaves unknowable, with a margin over rounding.
 FLOOR = 1e-14
+# Whatever the tolerance, the samples must resolve the mass that they show to this share of it:
+# a tiny unresolved sample may be the skirt of a peak.
+RESOLVED = 1e-3
 # scipy's default for both of its tolerances.
 SCIPY_TOL = 1.49e-8
 # Enough for a table with thousands of knots, yet spent within seconds on a cheap integrand.

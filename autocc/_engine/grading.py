@@ -10,6 +10,7 @@ from .ends import suspicious
 from .gaps import NEXT_TO_END, SLOWEST_DECAY
 from .goal import Status
 from .ladder import deepen, fill_ladder
+from .noise import above_noise
 from .panel import End, Panel, Tip
 from .run import Run
 
@@ -25,6 +26,8 @@ NEARLY_DIVERGENT = 0.2
 FASTEST_DRIFT = 0.95
 # The rungs that the verdict on an end rests on.
 LAST_RUNGS = 4
+# An end that turns tame with this many times the negligible mass above may have turned to noise.
+ABRUPT = 1e4
 # Never cut further out than this, so that a split always makes progress.
 WIDEST_CUT = 0.125
 
@@ -38,13 +41,30 @@ def grade(run: Run, panel: Panel, side: int) -> list[Panel]:
     while True:
         rungs = _valid(list(zip(gap.depths, gap.values, strict=True)))
         depth = _tame_depth(rungs, negligible)
-        if depth is not None:
-            return run.split(panel, [_cut(panel, side, depth)])
-        if len(rungs) < len(gap.depths) or not deepen(run, panel, side):
+        if depth is not None or len(rungs) < len(gap.depths) or not deepen(run, panel, side):
             break
+    upper = [rung for rung in rungs if rung[0] > (depth or 0)]
+    abrupt = upper and abs(upper[-1][0] * upper[-1][1]) > ABRUPT * negligible
+    clean = above_noise(run, panel, side, upper) if abrupt and not end.seam else upper
+    if len(clean) < len(upper):
+        if len(clean) < LAST_RUNGS or _mass_orders(clean) is None:
+            panel.verdict = Status.NOISE
+            return [panel]
+        return _bottom_out(run, panel, side, clean, floor=True)
+    if depth is not None:
+        return run.split(panel, [_cut(panel, side, depth)])
     first_bad = gap.depths[len(rungs)] if len(rungs) < len(gap.depths) else 0.0
     if first_bad > NEXT_TO_END or len(rungs) < 3:
         return run.split(panel, [_cut(panel, side, first_bad or WIDEST_CUT)])
+    return _bottom_out(run, panel, side, rungs, floor=False)
+
+
+def _bottom_out(run: Run, panel: Panel, side: int, rungs: list[Rung], floor: bool) -> list[Panel]:
+    """The rungs have run out with mass to come: it diverges, or is extrapolated as a tip.
+
+    With `floor`, what lies below the rungs is noise, and must not be sampled.
+    """
+    end = panel.ends[side]
     depth = max(rungs[-1][0], TIP_ULPS * panel.chart.grains[side])
     if math.isinf(end.x):
         depth = rungs[-1][0]
@@ -60,6 +80,9 @@ def grade(run: Run, panel: Panel, side: int) -> list[Panel]:
         if law:
             return _divergent(panel, side, law, last[-1][1])
     if spread > STEADY or order <= 0 or _flattens(rungs) or depth > WIDEST_CUT**2:
+        if floor:
+            panel.verdict = Status.NOISE
+            return [panel]
         return run.split(panel, [_cut(panel, side, max(depth, panel.rule.gap**4))])
     cut = _cut(panel, side, depth)
     height = last[-1][1] * last[-1][0] * (depth / last[-1][0]) ** order

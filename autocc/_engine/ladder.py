@@ -2,8 +2,9 @@
 
 import math
 
+from .._numerics.floats import Lanes
 from .._numerics.model import Law
-from .._numerics.powers import SNAP_DISTANCE, probed_exponent, snapped
+from .._numerics.powers import probed_exponent, snapped
 from .goal import FLOOR
 from .panel import PROBE_ULPS, Gap, Panel
 from .run import Run
@@ -21,12 +22,20 @@ STRIDE, STRIDES = 2.0**-16, 6
 
 def add_rungs(run: Run, panel: Panel, side: int, depths: list[float]) -> Gap:
     gap = panel.gap(side)
-    new = [d for d in depths if not any(0.8 * d < old < 1.25 * d for old in gap.depths)]
+    new = [depth for depth in depths if _rung_near(gap, depth) is None]
     if new:
         found, values = run.probe(panel, side, new)
         rungs = zip(gap.depths + found.tolist(), gap.values + values.tolist(), strict=True)
         gap.depths, gap.values = map(list, zip(*sorted(rungs, reverse=True), strict=True))
     return gap
+
+
+def _rung_near(gap: Gap, depth: float) -> int | None:
+    """Return the index of the rung that was placed at this depth, before rounding."""
+    for index, found in enumerate(gap.depths):
+        if 0.8 * depth < found < 1.25 * depth:
+            return index
+    return None
 
 
 def rung_depths(panel: Panel, side: int) -> list[float]:
@@ -60,20 +69,27 @@ def deepen(run: Run, panel: Panel, side: int) -> bool:
 
 def three_rungs(run: Run, panel: Panel, side: int) -> tuple[list[float], list[float]] | None:
     """Return three evenly spaced rungs that end at the first probe, if all are of one sign."""
-    wanted = rung_depths(panel, side)[4::-2]
-    if len(wanted) < 3 or wanted[-1] > wanted[0] / 16:
-        return None
-    gap = add_rungs(run, panel, side, wanted)
-    rungs = zip(gap.depths, gap.values, strict=True)
-    chosen = [rung for rung in rungs if any(0.8 * d < rung[0] < 1.25 * d for d in wanted)]
-    depths, values = map(list, zip(*chosen, strict=True))
-    return (depths, values) if len(depths) == 3 and _one_sign(values) else None
+    gap = panel.gap(side)
+    if gap.triple is None:
+        wanted = rung_depths(panel, side)[4::-2]
+        if len(wanted) < 3:
+            return None
+        add_rungs(run, panel, side, wanted)
+        chosen = [_rung_near(gap, depth) for depth in wanted]
+        if None in chosen:
+            return None
+        gap.triple = [gap.depths[i or 0] for i in chosen], [gap.values[i or 0] for i in chosen]
+    return gap.triple if one_sign(gap.triple[1]) else None
+
+
+def abyss_depth(exponent: Lanes, grain: Lanes, maximum: Lanes = max) -> Lanes:
+    """Return the depth below which a power has no mass, or can be sampled no further."""
+    return maximum(maximum(FLOOR ** (1 / (exponent + 1)), DEEPEST_CHECK), PROBE_ULPS * grain)
 
 
 def reach_abyss(run: Run, panel: Panel, side: int, exponent: float) -> tuple[float, float] | None:
     """Add a rung so deep that a power has no mass below it, if the others are not; return it."""
-    gap, bottom = panel.gap(side), max(DEEPEST_CHECK, PROBE_ULPS * panel.chart.grains[side])
-    needed = max(FLOOR ** (1 / (exponent + 1)), bottom)
+    gap, needed = panel.gap(side), abyss_depth(exponent, panel.chart.grains[side])
     while needed < gap.depths[-1] * STRIDE and math.isfinite(gap.values[-1]):
         depth, value = (part.item() for part in run.probe(panel, side, [needed]))
         if value and math.isfinite(value):
@@ -96,16 +112,20 @@ def measure_power(run: Run, panel: Panel, side: int) -> Law | None:
     abyss = reach_abyss(run, panel, side, exponent)
     if abyss:
         depths, values = [*depths[1:], abyss[0]], [*values[1:], abyss[1]]
-        if not _one_sign(values):
+        if not one_sign(values):
             return None
         exponent, uncertainty, pure = probed_exponent(depths, values, math)
-    hint = panel.ends[side].hint
+    return power_law(exponent, uncertainty, panel.ends[side].hint) if pure else None
+
+
+def power_law(exponent: float, uncertainty: float, hint: Law | None = None) -> Law | None:
+    """Round a measured exponent to the given or a common one; return None if it is no singularity."""
     given = hint and abs(hint.exponent - exponent) < uncertainty
-    exponent = hint.exponent if hint and given else snapped(exponent, SNAP_DISTANCE)
-    smooth = exponent >= 0 and exponent == round(exponent)
-    return Law(exponent, 0, uncertainty) if pure and exponent > -1 and not smooth else None
+    exponent = hint.exponent if hint and given else snapped(exponent)
+    return Law(exponent, 0, uncertainty) if exponent > -1 and exponent % 1 else None
 
 
-def _one_sign(values: list[float]) -> bool:
+def one_sign(values: list[float]) -> bool:
     """Return whether the values are of one sign, with ratios that floats can hold."""
-    return all(value and 1e-300 < values[0] / value < 1e300 for value in values)
+    upper, middle, lower = values
+    return bool(middle and lower) and 1e-300 < upper / middle < 1e300 > middle / lower > 1e-300

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._numerics.floats import EPS, UNDERFLOW, Array
+from .._numerics.floats import EPS, TINY, UNDERFLOW, Array
 from .panel import NO_SAMPLES, End
 from .sampler import Source
 
@@ -73,7 +73,7 @@ def _scout(source: Source, start: float, limit: float) -> tuple[list[End], Array
 
 def _reach(d: Array, mass: Array) -> float:
     """Return how far the finite panel should go, given the scouts from the peak outwards."""
-    depth = -np.log(mass + 5e-324)
+    depth = -np.log(mass + TINY)
     alive = int(np.flatnonzero(depth < -DEAD)[-1])
     if alive + 1 == len(d) or d[alive + 1] > QUICK_DEATH * d[0]:
         return float(d[0])

@@ -9,7 +9,7 @@ import math
 import attrs
 import numpy as np
 
-from .._numerics.floats import EPS, Array
+from .._numerics.floats import EPS, TINY, Array
 from .._numerics.model import Law
 from .._numerics.powers import snapped
 from .sampler import Source
@@ -111,7 +111,7 @@ def _bisect(source: Source, x: float, step: float, window: Array, background: fl
 
 def _law(first: float, last: float, zoom: float) -> Law:
     """Read the exponent off the fall of the differences, which is irregular by a factor of 4."""
-    exponent = (math.log(first) - math.log(last + 5e-324)) / math.log(zoom)
+    exponent = (math.log(first) - math.log(last + TINY)) / math.log(zoom)
     uncertainty = math.log(4) / math.log(zoom)
     whole = abs(exponent - round(exponent)) < uncertainty
     return Law(float(round(exponent)) if whole else snapped(exponent), 0, uncertainty)

@@ -7,11 +7,11 @@ import math
 from collections.abc import Iterable
 
 from .._numerics import chebyshev
-from .._numerics.model import polynomial
+from .._numerics.model import Model, polynomial
 from .assess import believe
 from .gaps import departures
 from .goal import Status
-from .panel import Panel
+from .panel import BLUR_ULPS, Panel
 from .run import Run
 
 # Irregular, so that no sawtooth of rounding errors is in step with it.
@@ -29,6 +29,8 @@ AVERAGING_LEVEL = 1024
 MARGIN = 0.7
 # A probe departs from the model, for this test, at this many times the model's own noise.
 DEPARTS = 2.0
+# Relative noise below this does a rung no harm. A power is smoother over so narrow a cluster.
+CLEAN = 1e-8
 # About how many rungs share the error allowed in a gap.
 RUNGS = 8
 # Noise must be caught before it is much louder than this, or the formula freezes into steps.
@@ -49,7 +51,7 @@ def series_is_noise(run: Run, panel: Panel, node: int, roughness: float) -> bool
     envelope = panel.model.envelope(level.t[node], level.t[level.n - node])
     height = EXPLAINS * roughness / level.sines.item(node) * abs(envelope)
     clusters = ([depth + sign * offset * step for step in CLUSTER] for sign in (1, -1))
-    return _all_rough(run, panel, side, clusters, height)
+    return _all_rough(run, panel, side, clusters, height, panel.model)
 
 
 def fails_to_improve(panel: Panel) -> bool:
@@ -76,13 +78,31 @@ def gap_turns_to_noise(run: Run, panel: Panel, side: int) -> bool:
             # A departure too small to matter may be the model's own, so it decides nothing.
             if miss * above * panel.gain > run.share / RUNGS or miss > LOUD * size:
                 near = ([depth * (1 + sign * (step - 0.9) / 4) for step in CLUSTER] for sign in (1, -1))
-                if miss > size or not _all_rough(run, panel, side, near, EXPLAINS * miss):
+                if miss > size or not _all_rough(run, panel, side, near, EXPLAINS * miss, panel.model):
                     return False
                 gap.noise_depth = onset
                 believe(panel, panel.model, run.weight)
                 return True
         above = depth
     return False
+
+
+def above_noise(
+    run: Run, panel: Panel, side: int, rungs: list[tuple[float, float]]
+) -> list[tuple[float, float]]:
+    """Return the rungs down to the last that is free of noise, going by no model.
+
+    A formula that cancels may freeze into smooth steps at the bottom, so the test starts above it.
+    """
+    clean = len(rungs)
+    for index in range(len(rungs) - 3, 0, -1):
+        depth, value = rungs[index]
+        near = ([depth * (1 + sign * (step - 0.9) / 50) for step in CLUSTER] for sign in (1, -1))
+        height = abs(value) * (CLEAN + BLUR_ULPS * panel.chart.grains[side] / depth)
+        if not _all_rough(run, panel, side, near, height, None):
+            break
+        clean = index
+    return rungs[:clean]
 
 
 def accept_noise(run: Run, panel: Panel, side: int | None) -> list[Panel]:
@@ -116,17 +136,16 @@ def average(run: Run, panel: Panel) -> list[Panel]:
 
 
 def _all_rough(
-    run: Run, panel: Panel, side: int, clusters: Iterable[list[float]], height: float
+    run: Run, panel: Panel, side: int, clusters: Iterable[list[float]], height: float, model: Model | None
 ) -> bool:
     """One rough cluster may just straddle a jump, so it takes one on each side."""
-    return all(_roughness(run, panel, side, depths) > height for depths in clusters)
+    return all(_roughness(run, panel, side, depths, model) > height for depths in clusters)
 
 
-def _roughness(run: Run, panel: Panel, side: int, depths: list[float]) -> float:
+def _roughness(run: Run, panel: Panel, side: int, depths: list[float], model: Model | None) -> float:
     """Return the largest fourth difference from the model, scaled to estimate the noise in one sample."""
-    assert panel.model
     d, sampled = run.probe(panel, side, depths)
-    found, values = d.tolist(), (sampled - panel.model.from_end(side, d)).tolist()
+    found, values = d.tolist(), (sampled - model.from_end(side, d) if model else sampled).tolist()
     if len(set(found)) < len(found):
         return 0.0
     t = [(depth - found[0]) / (found[-1] - found[0]) for depth in found]

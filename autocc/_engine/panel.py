@@ -23,6 +23,9 @@ GRADING_RATIO = 8.0
 # It needs this many ulps to the anchor, or its first nodes would fall on the same floats.
 ANCHOR_ULPS = 2.0**13
 
+# Nodes that rounding moves by less than this add no more noise than the values have anyway.
+SHARP = 4 * EPS
+
 NO_SAMPLES = np.empty((2, 0))
 
 
@@ -55,6 +58,7 @@ class Gap:
     depths: list[float]
     values: list[float]
     law: Law | None = None  # the pure power that the probes show, if they do
+    triple: tuple[list[float], list[float]] | None = None  # three evenly spaced depths and values
     dense: bool = False  # the whole ladder has been sampled
     noise_depth: float = 0.0  # from here down the formula is noise
 
@@ -98,6 +102,7 @@ class Panel:
     def __init__(self, left: End, right: End, chart: Chart) -> None:
         self.ends = (left, right)
         self.chart = chart
+        self.blur = max(chart.grains)  # the rounding of a node, in units of t
         self.gaps: list[Gap | None] = [None, None]
         self.history: list[tuple[int, float, float]] = []  # n, value, error
 
@@ -119,7 +124,7 @@ class Panel:
 
     def can_hold(self, n: int) -> bool:
         """Return whether the floats are fine enough for level n."""
-        return NODE_ULPS * max(self.chart.grains) < chebyshev.rule(n).gap
+        return NODE_ULPS * self.blur < chebyshev.rule(n).gap
 
     def depths(self, x: Lanes) -> tuple[Lanes, Lanes]:
         return self.chart.depth(0, x), self.chart.depth(1, x)
@@ -135,8 +140,8 @@ class Panel:
     def expand(self, values: Array) -> Model:
         """Return the polynomial through `values`, mended for the rounding of the nodes."""
         model = polynomial(self.rule, values)
-        blur = max(self.chart.grains)
-        if blur > 4 * EPS and EPS * model.mass < model.tail < blur * self.rule.n**2 * model.mass:
+        blurred = self.blur > SHARP and not model.steep
+        if blurred and EPS * model.mass < model.tail < self.blur * self.rule.n**2 * model.mass:
             shift = self.chart.depth(0, self.x) - self.rule.t
             mended = polynomial(self.rule, chebyshev.undo_shift(self.rule, values, shift))
             if mended.tail < model.tail:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numerics.floats import Array
+from .._numerics.floats import TINY, Array
 from .._numerics.model import Law, Model
 from .._numerics.moments import jacobi_moments, moment_rounding
 from .._numerics.powers import LARGEST_EXPONENT, exponent_sensitivity, fit_exponents, snapped
@@ -47,7 +47,7 @@ def probed_product(panel: Panel) -> Model | None:
         depth = panel.gap(side).depths[-1] if law else 0.0
         if law and depth > ABYSS:
             # Were the exponent off, the quotient would drift between the nodes and the probe.
-            drift = abs(model.misses[side]) / (abs(model.smooth.item(-side)) + 5e-324)
+            drift = abs(model.misses[side]) / (abs(model.smooth.item(-side)) + TINY)
             uncertainty = max(law.uncertainty, min(drift, 1) / math.log(model.rule.gap / depth))
             checked[side] = Law(law.exponent, 0, uncertainty)
     model.laws = (checked[0], checked[1])
@@ -59,7 +59,9 @@ def fitted_product(panel: Panel, starts: dict[int, float]) -> Model | None:
     logs = np.log([panel.chart.depth(side, panel.x) for side in starts])
     found = fit_exponents(panel.rule, panel.values, logs, np.array(list(starts.values())))
     laws: list[Law | None] = [None, None]
-    for side, exponent, uncertainty in zip(starts, *(part.tolist() for part in found), strict=True):
+    if found is None:
+        return None
+    for side, exponent, uncertainty in zip(starts, *found, strict=True):
         if not -1 < exponent - uncertainty < exponent + uncertainty < LARGEST_EXPONENT:
             return None
         exponent = snapped(exponent, uncertainty / 2)

@@ -3,7 +3,7 @@
 import math
 
 from .._numerics import chebyshev
-from .._numerics.floats import ROUNDING, Array
+from .._numerics.floats import ROUNDING, TINY, Array
 from .._numerics.model import Model
 from . import ends, noise, ripples
 from .accelerate import try_extrapolation
@@ -56,7 +56,7 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
     if ends.try_probed_powers(run, panel):
         return [panel]
     side = panel.gap_errors.index(gap) if gap == gap else 0
-    if gap > series and (model.steep or panel.noisy or series < run.share or model.laws[side]):
+    if gap > series and (model.steep or panel.noisy or series < run.share or _fits(model, side)):
         return _treat_gap(run, panel, side)
     if panel.noisy:
         return noise.average(run, panel)
@@ -69,6 +69,11 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
         # The model fits but is ill-conditioned. It is less so on a panel nearer its end.
         return _split_at(run, panel, [model.rule.n // 4 * (3 if model.laws[1] else 1)])
     return _treat_series(run, panel, model)
+
+
+def _fits(model: Model, side: int) -> bool:
+    """Return whether the model has a law at this end that leaves no more than noise."""
+    return model.laws[side] is not None and model.tail < noise.FAINT**2 * model.mass
 
 
 def _worth_doubling(panel: Panel, model: Model) -> bool:
@@ -129,7 +134,7 @@ def _treat_series(run: Run, panel: Panel, model: Model) -> list[Panel]:
     if side is not None:
         return _treat_end(run, panel, side, roughness)
     # Algebraic decay slows down from one quarter to the next; geometric decay does not.
-    decay, earlier = model.tail / (model.previous + 5e-324), model.previous / (_second_quarter(model) + 5e-324)
+    decay, earlier = model.tail / (model.previous + TINY), model.previous / (_second_quarter(model) + 5e-324)
     if decay < min(SLOW_DECAY, 1.2 * earlier) and _can_double(panel):
         return run.double(panel)
     faint = model.tail < noise.FAINT * model.mass

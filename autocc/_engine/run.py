@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .._numerics import chebyshev
+from .._numerics.chebyshev import OFF_GRID
 from .._numerics.floats import Array, Lanes
 from .assess import assess
 from .goal import Goal, Status
@@ -16,8 +17,6 @@ from .weights import Weight
 
 # A graded panel spans decades, and the first level is seldom enough for that.
 GRADED_LEVEL = 2 * chebyshev.FIRST_LEVEL
-# On no level's grid, and in the widest space of the first: it exposes aliasing, as of T_32 to 1.
-OFF_GRID = 0.4534
 # From this level on, a whole wave packet fits between the witnesses and could alias to a smooth
 # bump. So each doubling takes one more, where the series is roughest.
 PACKET_LEVEL = 64
@@ -41,11 +40,20 @@ class Run:
         self.climbs = 0  # spikes followed up so far
         self.holes = 0  # isolated bad samples so far
 
-    def open_first(self, ends: Sequence[End], scouts: Array) -> list[Panel]:
+    def open_first(self, ends: Sequence[End], scouts: Array) -> Sequence[Panel]:
         """Open the first panels. Having no parent's samples, each takes a witness of its own."""
         panels = [panel for pair in pairwise(ends) for panel in self.cover(*pair)]
         roomy = [panel for panel in panels if panel.can_hold(chebyshev.FIRST_LEVEL)]
         self.sample(panels, scouts, [panel.chart.point(0, OFF_GRID) for panel in roomy])
+        return self._counted(panels)
+
+    def resume(self, panels: Sequence[Panel]) -> Sequence[Panel]:
+        for panel in panels:
+            self.adopt(panel)
+        return self._counted(panels)
+
+    def _counted(self, panels: Sequence[Panel]) -> Sequence[Panel]:
+        # If the caller's points alone exceed the limit, it applies to the panels added to them.
         self.room -= len(panels) if len(panels) <= self.room else 0
         return panels
 

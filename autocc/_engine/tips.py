@@ -4,6 +4,7 @@ import numpy as np
 
 from .._numerics.chebyshev import antiderivative
 from .._numerics.extrapolation import epsilon_table, steadiest
+from .._numerics.floats import TINY
 from .._numerics.model import Model
 from .panel import Acceleration, Panel, Tip
 
@@ -32,7 +33,7 @@ def tip_estimate(panel: Panel, model: Model, side: int, tip: Tip) -> tuple[float
     value, spread = steadiest(table, 2)
     check, _ = steadiest(epsilon_table(sums[:-HELD_BACK]), 2)
     # Extrapolation magnifies the series' own error by the square of how far it reaches.
-    reach = 1 + abs(value) / (abs(sums[-2]) + 5e-324)
+    reach = 1 + abs(value) / (abs(sums[-2]) + TINY)
     error = SAFETY * max(spread, abs(value - check)) + reach * reach * panel.truncation
     if not (error < tip.error and abs(value - tip.value) < tip.error):
         return tip.value, tip.error

@@ -12,7 +12,7 @@ from functools import cache
 import attrs
 import numpy as np
 
-from .floats import EPS, Array, Lanes, read_only
+from .floats import EPS, TINY, Array, Lanes, read_only
 
 FIRST_LEVEL = 16
 # A jump nearer to an end than this moves the integral by about the tolerance floor, 1e-14.
@@ -26,8 +26,13 @@ PLATEAU_SAFETY = 6.0
 # Geometric decay needs no margin, but the last few coefficients may be the start of a plateau.
 STEEP_SAFETY = 5.0
 
-# What `Rule.analyse` appends to the coefficients.
-MEAN, LEFT_MISS, RIGHT_MISS = -3, -2, -1
+# On no level's grid, and in the widest space of the first: a sample here exposes aliasing.
+OFF_GRID = 0.4534
+# Nearer to an end than this, the interpolant is a straight line to within rounding.
+STRAIGHT_DEPTH = 2.0**-25
+
+# Where `Rule.analyse` puts what follows the coefficients. Add 1 for the right end's.
+MEAN, MISS, SLOPE, AT_OFF_GRID = -6, -5, -3, -1
 
 
 @attrs.frozen(eq=False)
@@ -40,18 +45,21 @@ class Rule:
     t: Array
     weights: Array
     sines: Array
-    barycentric: Array  # nodes only
+    barycentric: Array
+    ones: Array
     gap: float  # from an end to the nearest node
-    matrix: Array | None = None
+    blocks: tuple[slice, slice, slice]  # the third quarter of the coefficients, the last, the last few
+    functionals: Array
+    matrix: Array | None  # the whole of `analyse`, for small n
 
     def analyse(self, values: Array) -> Array:
-        """Return b_1 .. b_(n-1), the interpolant's mean, and by how much it misses each probe."""
+        """Return b_1 .. b_(n-1), then for the interpolant: its mean, by how much it misses each
+        probe, its inward slope at each end, and its value at OFF_GRID.
+        """
         if self.matrix is not None:
             return values.dot(self.matrix)
         coefficients = _sine_transform((values * self.sines)[..., 1:-1]) / self.n
-        at_probes = values[..., 1:-1].dot(self.interpolator(self.t[:: self.n]).T)
-        mean = values.dot(self.weights)[..., None]
-        return np.concatenate([coefficients, mean, values[..., :: self.n] - at_probes], axis=-1)
+        return np.concatenate([coefficients, values.dot(self.functionals)], axis=-1)
 
     def synthesise(self, coefficients: Array) -> Array:
         """Return the series times sin(theta) at the nodes."""
@@ -59,11 +67,20 @@ class Rule:
             return coefficients.dot(_sine_table(self.n))
         return _sine_transform(coefficients) / 2
 
+    def interpolate(self, values: Array, t: Array) -> Array:
+        """Return the interpolant through `values` at `t`, by the barycentric formula."""
+        # The offset turns an exact hit on a node into a weight that swamps the others.
+        rows = self.barycentric / (t[:, None] - self.t + 1e-30)
+        return (rows / rows.dot(self.ones)[:, None]).dot(values)
+
     def interpolator(self, t: Array) -> Array:
         """Return the matrix that takes values at the nodes to the interpolant's values at `t`."""
-        # The offset turns an exact hit on a node into a weight that swamps the others.
-        rows = self.barycentric / (np.subtract.outer(t, self.t[1:-1]) + 1e-200)
-        return rows / np.add.reduce(rows, axis=1, keepdims=True)
+        return _cardinals(self.t[1:-1], self.barycentric[1:-1], t)
+
+
+def _cardinals(nodes: Array, barycentric: Array, t: Array) -> Array:
+    rows = barycentric / (t[:, None] - nodes)
+    return rows / np.add.reduce(rows, axis=1, keepdims=True)
 
 
 @cache
@@ -78,18 +95,39 @@ def rule(n: int) -> Rule:
     weights = np.zeros(n + 1)
     weights[1:-1] = 2 * _sine_table(n).dot(moments) if small else _sine_transform(moments)
     weights *= sines / n
+    barycentric = (-1.0) ** np.arange(n + 1) * sines**2
+    at_probe, at_off_grid = _cardinals(t[1:-1], barycentric[1:-1], np.array([t[0], OFF_GRID]))
+    nearness = 1 / (t[0] - t[1:-1])
+    functionals = np.zeros((n + 1, -MEAN))
+    functionals[:, MEAN] = weights
+    functionals[0, MISS], functionals[1:-1, MISS] = 1, -at_probe
+    functionals[1:-1, SLOPE] = at_probe * (at_probe.dot(nearness) - nearness)
+    functionals[:, [MISS + 1, SLOPE + 1]] = functionals[::-1, [MISS, SLOPE]]
+    functionals[1:-1, AT_OFF_GRID] = at_off_grid
+    matrix = None
+    if small:
+        transform = np.pad(_sine_table(n), ((1, 1), (0, 0))) * sines[:, None] * (2 / n)
+        matrix = read_only(np.hstack([transform, functionals]))
     places = np.column_stack([t[::-1], t])
-    tables = (places, places[1::2].copy(), t, weights, sines, (-1.0) ** k * sines[1:-1] ** 2)
-    level = Rule(n, *map(read_only, tables), gap=float(t[1]))  # type: ignore[misc]
-    if not small:
-        return level
-    matrix = np.zeros((n + 1, n + 2))
-    matrix[1:-1, :MEAN] = _sine_table(n) * sines[1:-1, None] * (2 / n)
-    matrix[:, MEAN] = weights
-    matrix[1:-1, LEFT_MISS] = -level.interpolator(t[:1])[0]
-    matrix[0, LEFT_MISS] = 1
-    matrix[:, RIGHT_MISS] = matrix[::-1, LEFT_MISS]
-    return attrs.evolve(level, matrix=read_only(matrix))
+    quarter, end = n // 4, n - 1
+    return Rule(
+        n=n,
+        places=read_only(places),
+        new_places=read_only(places[1::2].copy()),
+        t=read_only(t),
+        weights=read_only(weights),
+        sines=read_only(sines),
+        barycentric=read_only(barycentric),
+        ones=read_only(np.ones(n + 1)),
+        gap=float(t[1]),
+        blocks=(
+            slice(end - 2 * quarter, end - quarter),
+            slice(end - quarter, end),
+            slice(end - max(2, n // 16), end),
+        ),
+        functionals=read_only(functionals),
+        matrix=matrix,
+    )
 
 
 @cache
@@ -115,23 +153,12 @@ def interleave(old: Array, new: Array) -> Array:
     return merged
 
 
-@cache
-def tail_blocks(n: int) -> tuple[slice, slice, slice]:
-    """Return the third quarter of the coefficients, the last quarter, and the last few."""
-    quarter, end = n // 4, n - 1
-    return (
-        slice(end - 2 * quarter, end - quarter),
-        slice(end - quarter, end),
-        slice(end - max(2, n // 16), end),
-    )
-
-
 def truncation_error(n: int, previous: Lanes, tail: Lanes, last: Lanes) -> Lanes:
-    """Estimate the error of the mean from the norms of the `tail_blocks`.
+    """Estimate the error of the mean from the norms of the `Rule.blocks`.
 
     Judging by coefficients rather than by two sums follows Gonnet's CQUAD.
     """
-    decay = tail / (previous + tail + 5e-324)
+    decay = tail / (previous + tail + TINY)
     # The second term stands in for last coefficients that are small by accident.
     steep = STEEP_SAFETY * last + tail * decay
     plateau = PLATEAU_SAFETY * 2 * n**-0.5 * tail
@@ -167,7 +194,7 @@ def undo_shift(level: Rule, values: Array, shift: Array) -> Array:
 def _derivative_matrix(n: int) -> Array:
     level = rule(n)
     apart = np.subtract.outer(level.t[1:-1], level.t[1:-1]) + np.eye(n - 1)
-    inner = level.barycentric / level.barycentric[:, None] / apart
+    inner = level.barycentric[1:-1] / level.barycentric[1:-1, None] / apart
     inner -= np.diag(inner.sum(axis=1))
     matrix = np.zeros((n + 1, n + 1))
     matrix[1:-1, 1:-1] = inner

@@ -15,6 +15,8 @@ EPS = sys.float_info.epsilon
 ROUNDING = 4 * EPS
 # Below this, values are about to lose digits to gradual underflow.
 UNDERFLOW = 1e-300
+# The smallest float. Added to a divisor or under a log, it changes nothing but a zero.
+TINY = 5e-324
 
 
 def read_only(table: Array) -> Array:

@@ -5,7 +5,7 @@ import math
 import attrs
 import numpy as np
 
-from .chebyshev import LEFT_MISS, MEAN, STEEP_DECAY, Rule, end_fuzz, tail_blocks, truncation_error
+from .chebyshev import MEAN, MISS, PROBE_DEPTH, SLOPE, STEEP_DECAY, Rule, end_fuzz, truncation_error
 from .floats import Array
 
 
@@ -29,7 +29,8 @@ class Terms:
 
     def at(self, d: Array) -> Array:
         column = d[:, None]
-        return (column**self.exponents * np.log(column) ** self.logs).dot(self.amplitudes)
+        powers = column**self.exponents
+        return (powers * np.log(column) ** self.logs if self.logs[0] else powers).dot(self.amplitudes)
 
     def integrals(self, d: float = 1.0) -> Array:
         """Return each term's integral from 0 to d, for an amplitude of 1."""
@@ -45,8 +46,10 @@ class Model:
     smooth: Array  # p at the nodes, with what the probes imply for it at either end
     coefficients: Array
     misses: list[float]  # of p, at the two probes
+    slopes: list[float]
     previous: float  # norms of the last two quarters of the coefficients
     tail: float
+    steep: bool  # they decay geometrically
     mean: float
     mass: float  # the mean of the absolute value
     truncation: float
@@ -57,10 +60,6 @@ class Model:
     log_shifts: tuple[float | None, float | None] = (None, None)
     terms: Terms | None = None
     laws: tuple[Law | None, Law | None] = (None, None)
-
-    @property
-    def steep(self) -> bool:
-        return self.tail < STEEP_DECAY * (self.previous + self.tail)
 
     def envelope(self, t: Array, u: Array) -> Array | float:
         """Return the singular factors at distances t from the left end and u from the right."""
@@ -73,13 +72,23 @@ class Model:
         return product
 
     def at(self, t: Array, u: Array) -> Array:
-        values = self.rule.interpolator(t).dot(self.smooth[1:-1])
+        values = self.rule.interpolate(self.smooth, t)
         if self.terms:
             return values + self.terms.at(u if self.terms.side else t)
         return values * self.envelope(t, u) if self.laws != (None, None) else values
 
     def from_end(self, side: int, depth: Array) -> Array:
         return self.at(1 - depth, depth) if side else self.at(depth, 1 - depth)
+
+    def near_end(self, side: int, depths: list[float]) -> list[float]:
+        """As `from_end`, but quicker, for depths at which p is a straight line."""
+        start, slope = self.smooth.item(-side) - self.misses[side], self.slopes[side]
+        values = [start + slope * (depth - PROBE_DEPTH) for depth in depths]
+        if self.terms:
+            d = np.array(depths)
+            return (self.terms.at(d if self.terms.side == side else 1 - d) + values).tolist()
+        near, far = self.powers[side], self.powers[1 - side]
+        return [p * d**near * (1 - d) ** far for p, d in zip(values, depths, strict=True)]
 
     def head(self, side: int, depth: float) -> float:
         """Return the integral over so small a `depth` at one end that p is constant there."""
@@ -93,7 +102,7 @@ class Model:
 def polynomial(rule: Rule, values: Array) -> Model:
     summary = rule.analyse(values)
     numbers = summary.tolist()
-    third, fourth, final = tail_blocks(rule.n)
+    third, fourth, final = rule.blocks
     previous, tail = math.hypot(*numbers[third]), math.hypot(*numbers[fourth])
     truncation = truncation_error(rule.n, previous, tail, math.hypot(*numbers[final]))
     mass = float(abs(values).dot(rule.weights))
@@ -101,9 +110,11 @@ def polynomial(rule: Rule, values: Array) -> Model:
         rule,
         values,
         summary[:MEAN],
-        numbers[LEFT_MISS:],
+        numbers[MISS:SLOPE],
+        numbers[SLOPE : SLOPE + 2],
         previous,
         tail,
+        tail < STEEP_DECAY * (previous + tail),
         numbers[MEAN],
         mass,
         truncation,

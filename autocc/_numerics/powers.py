@@ -1,8 +1,8 @@
 """Exponents of a product t^left (1-t)^right g(t), with g smooth.
 
-Every function here takes one integral's numbers or a batch's.
 """
 
+import math
 from collections.abc import Sequence
 from types import ModuleType
 
@@ -25,6 +25,8 @@ CONFIDENCE = 4.0
 MOST_STEPS = 8
 # ...and after a step this small the next would be lost in rounding.
 FINAL_STEP = 1e-9
+# A residual above this, relative to the values, is more than single precision would leave.
+POOR_FIT = 1e-6
 
 
 def probed_exponent(
@@ -59,34 +61,33 @@ def exponent_sensitivity(exponent: Lanes, gap: float) -> Lanes:
     return gap**order / order * (1 / order + 2)
 
 
-def fit_exponents(rule: Rule, values: Array, logs: Array, start: Array) -> tuple[Array, Array]:
+def fit_exponents(
+    rule: Rule, values: Array, logs: Array, start: Array
+) -> tuple[list[float], list[float]] | None:
     """Choose exponents so that the last coefficients of the quotient vanish, by Gauss-Newton.
 
     `logs` holds log(distance) at the samples, one row for each exponent in `start`.
-    Returns the exponents and their uncertainties, which are NaN where the fit breaks down.
+    Returns the exponents and their uncertainties, or None if no powers explain the samples.
     """
+    from scipy.linalg.lapack import dgels, dtrtri
+
     assert rule.matrix is not None
-    rows = rule.n // 4 + 2
+    rows, count = rule.n // 4 + 2, len(start)
     to_tail = rule.matrix[:, rule.n - 1 - rows : rule.n - 1]
-    values = values / abs(values[..., 1:-1]).max(axis=-1, keepdims=True)
     exponents = start
     for _ in range(MOST_STEPS):
-        quotient = values[..., None, :] * np.exp(-(exponents[..., None, :] @ logs))
-        tail, jacobian = quotient @ to_tail, (quotient * logs) @ to_tail
-        inverse = _invert(jacobian @ jacobian.swapaxes(-1, -2))
-        step = (tail @ jacobian.swapaxes(-1, -2)) @ inverse
-        exponents = exponents + step[..., 0, :]
-        if not (abs(step) > FINAL_STEP).any():
+        quotient = values * np.exp(-exponents.dot(logs))
+        factors, solution, singular = dgels((quotient * logs).dot(to_tail).T, quotient.dot(to_tail))
+        numbers = solution.tolist()
+        step, scatter = math.hypot(*numbers[:count]), math.hypot(*numbers[count:])
+        if singular or not step < 1:
+            return None
+        exponents = exponents + solution[:count]
+        if step < FINAL_STEP:
             break
-    residual = tail - step @ jacobian
-    variance = (residual**2).sum(axis=-1) / (rows - start.shape[-1])
-    spread = np.sqrt(variance * np.diagonal(inverse, axis1=-2, axis2=-1))
-    return exponents, CONFIDENCE * spread + step[..., 0, :] ** 2 + EPS
-
-
-def _invert(gram: Array) -> Array:
-    """Invert symmetric matrices of order 1 or 2; a singular one gives NaN, not an exception."""
-    if gram.shape[-1] == 1:
-        return 1 / gram
-    determinant = gram[..., :1, :1] * gram[..., 1:, 1:] - gram[..., :1, 1:] ** 2
-    return gram[..., ::-1, ::-1] * ((1, -1), (-1, 1)) / determinant
+        # The next step would remove about step^2 of the quotient's tail, and no more.
+        if scatter > max(step * step, POOR_FIT) * abs(quotient).dot(rule.weights):
+            return None
+    inverse, _ = dtrtri(np.triu(factors[:count]))
+    spread = scatter / math.sqrt(rows - count) * np.hypot.reduce(abs(inverse), axis=1)
+    return exponents.tolist(), (CONFIDENCE * spread + step * step + EPS).tolist()

@@ -13,7 +13,7 @@ import numpy as np
 from . import chebyshev
 from .floats import EPS, Array, read_only
 from .model import Law, Terms
-from .powers import CONFIDENCE, FINAL_STEP, LARGEST_EXPONENT, MOST_STEPS
+from .powers import CONFIDENCE, FINAL_STEP, LARGEST_EXPONENT, MOST_STEPS, POOR_FIT
 
 # Each further term is about n^2 times smaller in the tail: five reach rounding at n = 64.
 TERM_COUNT = 5
@@ -39,6 +39,22 @@ def tail_rows(n: int) -> Array:
     matrix = chebyshev.rule(n).matrix
     assert matrix is not None
     return read_only(np.ascontiguousarray(matrix[1:-1, n // 2 - 1 : n - 1].T))
+
+
+def rows_with_probes(
+    rule: chebyshev.Rule, side: int, depths: list[float], probes: list[float]
+) -> tuple[Array, Array]:
+    """Return `tail_rows` with a row and a column for each probe's miss, and the rule's weights."""
+    tail, count = tail_rows(rule.n), len(depths)
+    rows = np.zeros((len(tail) + count, rule.n - 1 + count))
+    rows[:-count, :-count] = tail
+    # Scaled so that rounding weighs as much in a probe's row as in a coefficient's.
+    scales = [1 / (rule.n * (abs(probe) + 4)) for probe in probes]
+    mixes = [(scale, scale * (chebyshev.PROBE_DEPTH - d)) for scale, d in zip(scales, depths, strict=True)]
+    rows[-count:, :-count] = np.dot(mixes, rule.functionals[1:-1, chebyshev.MISS + side : -1 : 2].T)
+    for index, scale in enumerate(scales, -count):
+        rows[index, index] = scale
+    return rows, np.concatenate([rule.weights[1:-1], [0.0] * count])
 
 
 def guess_exponent(values: Array) -> float:
@@ -70,7 +86,9 @@ def fit_terms(
     unknowns = count + (not fixed)
     log_d = np.log(d)
     basis = np.empty((unknowns, len(d)))
-    basis[:count] = d ** offsets[:, None] * log_d ** logs[:, None]
+    basis[:count] = d ** offsets[:, None]
+    if start.log_power:
+        basis[: count : 1 + (not fixed)] *= log_d
     if not fixed:
         basis[count] = basis[0] * log_d  # until the amplitudes are known, the first term must do
     target = rows.dot(values)
@@ -87,6 +105,8 @@ def fit_terms(
         uncertainty = CONFIDENCE * scatter / abs(float(factors[count, count])) + EPS
         exponent += max(-LONGEST_STEP, min(step, LONGEST_STEP))
         if not -1 < exponent < LARGEST_EXPONENT:
+            return None
+        if iteration and scatter > max(abs(step), POOR_FIT):
             return None
         if iteration and abs(step) < max(FINAL_STEP, uncertainty / CONFIDENCE):
             break
