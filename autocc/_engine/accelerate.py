@@ -45,7 +45,7 @@ def try_extrapolation(run: Run, panel: Panel) -> bool:
     if not SAFETY * spread < run.share:
         return False
     n = panel.rule.n
-    roughness = chebyshev.roughness(panel.rule, panel.expand(panel.values).coefficients)
+    roughness = panel.expand(panel.values).roughness()
     if roughness[n // 8 : -n // 8].max() > QUIET_MIDDLE * roughness.max():
         return False
     left, right = (_steady_law(run, panel, side) for side in (0, 1))

@@ -75,17 +75,18 @@ class Logarithmic:
 
     def place(self, places: Array) -> Array:
         # Each half is measured from its own end, which keeps the exponentials accurate.
-        u, t = places.T
-        left = t < u
-        steps = np.exp(self._rate * np.where(left, t, -u))
-        return self._origin + np.where(left, *self._offsets) * steps
+        half = len(places) // 2
+        x = np.exp(np.concatenate([places[:half, 1], -places[half:, 0]]) * self._rate)
+        x[:half] *= self._offsets[0]
+        x[half:] *= self._offsets[1]
+        return x + self._origin
 
     def point(self, side: int, depth: float) -> float:
         return self._origin + self._offsets[side] * math.exp(self._rate * (-depth if side else depth))
 
     def depth(self, side: int, x: Lanes) -> Lanes:
         offset = self._offsets[side]
-        nearer = np.minimum(abs(offset), abs(x - self._origin))
+        nearer = abs(offset if (self._rate > 0) != side else x - self._origin)
         return np.log1p(abs(x - (self.b if side else self.a)) / nearer) / self.scale
 
     def weigh(self, x: Lanes, values: Lanes) -> Lanes:

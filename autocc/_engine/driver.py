@@ -100,7 +100,7 @@ def _converge(run: Run, ledger: Ledger, trace: list[tuple[int, float, float]]) -
         elif error < milestone / 10:
             deadline, milestone = 2 * spent + PATIENCE, error
         panel = ledger.worst
-        hopeless = ledger.settled > wish and doubt < HOPELESS * ledger.settled
+        hopeless = ledger.settled > wish and doubt < HOPELESS * min(ledger.settled, ledger.mass)
         if panel is None or doubt + ledger.settled <= wish or hopeless or spent > deadline:
             if not _cross_examine(run, ledger):
                 return Status.NOISE if spent > deadline else None

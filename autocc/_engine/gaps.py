@@ -17,8 +17,8 @@ VANISHING = 1e-6
 TOO_STEEP = 4.5
 # How far from a whole number the order of a plain zero may seem, through the smooth factor.
 ORDER_SLACK = 2e-3
-# A departure from the model whose mass shrinks less than this per rung may not be summable.
-SLOWEST_DECAY = 0.7
+# A departure from the model whose mass shrinks slower than this power may not be summable.
+SLOWEST_ORDER = 0.03
 
 
 def gap_error(panel: Panel, model: Model, side: int) -> float:
@@ -29,7 +29,7 @@ def gap_error(panel: Panel, model: Model, side: int) -> float:
     probe, nearest = model.smooth.item(-side), model.smooth.item(-2 if side else 1)
     shift = model.log_shifts[1 - side]
     error = abs(model.misses[side]) * (1 if shift is None else abs(shift) + 1)
-    if abs(probe) * PROBE_DEPTH > SLOWEST_DECAY * model.rule.gap * (abs(nearest) + model.fuzz):
+    if abs(probe) * PROBE_DEPTH > model.rule.gap * (abs(nearest) + model.fuzz):
         return math.inf  # the mass grows towards the end
     if abs(probe) < abs(nearest) > TOO_STEEP * abs(model.smooth.item(-3 if side else 2)) and not model.steep:
         return math.inf  # f soars towards the end but is gone at the probe: there is a peak between
@@ -80,7 +80,7 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
     law = model.laws[side]
     exponent = min(law.exponent, 0.0) if law else 0.0
     above, size_above = model.rule.gap, abs(panel.values.item(-2 if side else 1))
-    total, stakes = 0.0, [(size_above + model.fuzz) * above]
+    total, stake, remainder = 0.0, (size_above + model.fuzz) * above, 0.0
     for depth, guess, miss, noise in departures(panel, model, side, gap):
         if miss != miss:
             if above > NEXT_TO_END and not (gap.dense and depth < NEXT_TO_END):
@@ -93,8 +93,14 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
         if not law and abs(guess) < noise:
             height = max(height, size_above)  # a zero: this probe is blind
         total += height * above / (1 + exponent)
-        stakes.append(miss * depth)
-        above, size_above = depth, abs(guess)
-    if not law and stakes[-1] > SLOWEST_DECAY * max(stakes[-2:-1], default=0) > 0:
-        return math.inf
-    return total
+        remainder = _remainder(stake, miss * depth, above / depth) if not law else 0.0
+        above, size_above, stake = depth, abs(guess), miss * depth
+    return total + remainder
+
+
+def _remainder(upper: float, lower: float, ratio: float) -> float:
+    """Return the mass below two probes whose departures have these masses per e-fold."""
+    if not (upper and lower):
+        return 0.0
+    order = (math.log(upper) - math.log(lower)) / math.log(ratio)
+    return lower / order if order > SLOWEST_ORDER else math.inf

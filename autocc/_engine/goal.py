@@ -10,6 +10,8 @@ FLOOR = 1e-14
 # Whatever the tolerance, the samples must resolve the mass that they show to this share of it:
 # a tiny unresolved sample may be the skirt of a peak.
 RESOLVED = 1e-3
+# A relative tolerance above this is met by about half the nodes that the default needs.
+LOOSE = 1e-9
 # scipy's default for both of its tolerances.
 SCIPY_TOL = 1.49e-8
 # Enough for a table with thousands of knots, yet spent within seconds on a cheap integrand.

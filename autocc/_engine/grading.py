@@ -7,7 +7,7 @@ from .._numerics.floats import ROUNDING
 from .._numerics.model import Law
 from .charts import law_in_x
 from .ends import suspicious
-from .gaps import NEXT_TO_END, SLOWEST_DECAY
+from .gaps import NEXT_TO_END
 from .goal import Status
 from .ladder import deepen, fill_ladder
 from .noise import above_noise
@@ -28,6 +28,8 @@ FASTEST_DRIFT = 0.95
 LAST_RUNGS = 4
 # An end that turns tame with this many times the negligible mass above may have turned to noise.
 ABRUPT = 1e4
+# Stakes that shrink less than this from rung to rung add up to much more than the last.
+SLOWEST_DECAY = 0.7
 # Never cut further out than this, so that a split always makes progress.
 WIDEST_CUT = 0.125
 

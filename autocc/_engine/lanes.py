@@ -106,7 +106,7 @@ def _measure_powers(evaluate: Evaluate, lanes: _Lanes, level: chebyshev.Rule) ->
     pure = np.ones(len(misses), bool)
     for side in (0, 1):
         probe = lanes.values[:, -side]
-        chosen = misses_badly(probe, misses[:, side])
+        chosen = misses_badly(probe, lanes.values[:, -2 if side else 1], misses[:, side])
         if not chosen.any():
             continue
         some = lanes.keep(chosen)

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from .._numerics.floats import EPS, TINY, UNDERFLOW, Array
+from .goal import RESOLVED
 from .panel import NO_SAMPLES, End
 from .sampler import Source
 
@@ -64,7 +65,7 @@ def _scout(source: Source, start: float, limit: float) -> tuple[list[End], Array
     # The scouts of an oscillating tail have a largest too, but do not fall away from it.
     after = mass[peak + 1 :][~missing[peak + 1 :]]
     turns = mass[peak] > UNDERFLOW and len(after) > 0 and (
-        (np.diff(after) < -1e-3 * after[1:]).all() or after[-FALLING_SCOUTS:].max() < mass[peak] / 10
+        (np.diff(after) < -1e-3 * after[1:]).all() or after[-FALLING_SCOUTS:].max() < mass[peak] * RESOLVED
     )
     reach = _reach(d[peak:], mass[peak:] / mass[peak]) if turns else unit
     wanted = turns or math.isinf(limit) or not mass[peak]

@@ -22,12 +22,18 @@ SMOOTH_FOURTH = 110.0
 SMOOTH_SECOND, LOOK_BACK = 170.0, 4
 # An oscillation has no difference this many times its lower quartile.
 STANDS_OUT = 6.0
+# A kink makes the fourth difference at least the second, once it outweighs the background.
+OUTWEIGHS = 0.9
 # A difference below this, relative to the values, is rounding.
 LOST = 16 * EPS
 # In ulps. A narrower peak cannot be told from a singularity, nor integrated as a peak.
 NARROWEST_PEAK = 64
-# Floats crowd without end towards 0, so a search that stays on it stops after this many halvings.
-HALVINGS_AT_ZERO = 60
+# A jump's height or a kink's change of slope is known once a halving changes it less than this.
+STEADY = 1e-3
+# The kink's place is then known to about as much, so the step can shrink by this at once.
+LEAP = 2.0**-8
+# Floats crowd without end towards 0, so a search that stays on it stops after this zoom.
+DEPTH_AT_ZERO = 2.0**-60
 
 
 @attrs.frozen
@@ -44,23 +50,26 @@ def locate(source: Source, low: float, high: float) -> Spot | None:
         return None
     x = step * np.arange(math.floor(low / step) + 1, math.ceil(high / step), dtype=float)
     values = source(x)
-    size, first_step = float(abs(values).max()), step
+    size, first_step = max(map(abs, values.tolist())), step
     strengths: list[float] = []
     # Fourth differences see a faint singularity through a smooth background.
     while True:
-        bad = ~np.isfinite(values)
-        if bad.any():
-            return Spot(x.item(bad.argmax()))
-        second = values[:-2] + values[2:] - 2 * values[1:-1]
-        fourth = abs(second[:-2] + second[2:] - 2 * second[1:-1])
-        index = int(np.convolve(fourth, (1, 2, 1), "same").argmax()) + 2
-        if not strengths and fourth.max() < STANDS_OUT * sorted(fourth.tolist())[len(fourth) // 4]:
+        second = _curvatures(values.tolist())
+        if not math.isfinite(sum(second)):
+            return Spot(x.item(np.isfinite(values).argmin()))
+        fourth = list(map(abs, _curvatures(second)))
+        if not strengths and max(fourth) < STANDS_OUT * sorted(fourth)[len(fourth) // 4]:
             return None
-        strengths.append(fourth[max(index - 3, 0) : index].max())
-        nearby = second[max(index - 3, 0) : index + 2]
-        if strengths[-1] > 0.9 * abs(nearby).max():
-            background = sorted(second.tolist())[len(second) // 2]
-            index = max(index - 3, 0) + int(abs(nearby - background).argmax()) + 1
+        # Smoothed, since the fourth differences of a kink are as large a step away from it.
+        smoothed = [a + 2 * b + c for a, b, c in zip([0.0, *fourth], fourth, [*fourth[1:], 0.0], strict=False)]
+        index = smoothed.index(max(smoothed)) + 2
+        first = max(index - 3, 0)
+        strengths.append(max(fourth[first:index]))
+        nearby = second[first : index + 2]
+        if strengths[-1] > OUTWEIGHS * max(map(abs, nearby)):
+            background = sorted(second)[len(second) // 2]
+            bends = [abs(bend - background) for bend in nearby]
+            index = first + bends.index(max(bends)) + 1
             return _bisect(source, x.item(index), step, values[index - 1 : index + 2], background)
         if len(strengths) > 1 and strengths[-1] * SMOOTH_FOURTH < strengths[-2]:
             return None
@@ -75,38 +84,62 @@ def locate(source: Source, low: float, high: float) -> Spot | None:
         values[::4], values[new] = known, source(x[new])
 
 
+def _curvatures(values: list[float]) -> list[float]:
+    return [a - b + (c - b) for a, b, c in zip(values, values[1:], values[2:], strict=False)]
+
+
 def _bisect(source: Source, x: float, step: float, window: Array, background: float) -> Spot:
     """Halve the step, at two samples a time, now that the trouble outweighs the background."""
     before, here, after = window.tolist()
-    at, strengths, drift = source.at, [], 0
-    while step > math.ulp(x) and (x or len(strengths) < HALVINGS_AT_ZERO):
+    at, first_step, strengths = source.at, step / 2, []
+    strength = earlier = bend = 0.0
+    drift, may_leap = 0, True
+    while step > math.ulp(x) and (x or step > first_step * DEPTH_AT_ZERO):
         step /= 2
         background /= 4
-        left, right = at(x - step), at(x + step)
-        on_left = abs(before - left + (here - left) - background)
-        on_here = abs(left - here + (right - here) - background)
-        on_right = abs(here - right + (after - right) - background)
-        if not on_here < math.inf:
+        # Across a jump one half is flat, and its middle need not be sampled.
+        flat = STEADY * strength if abs(strength - earlier) < STEADY * strength else 0.0
+        left = (before + here) / 2 if abs(here - before) < flat else at(x - step)
+        right = (here + after) / 2 if abs(after - here) < flat else at(x + step)
+        on_left = before - left + (here - left) - background
+        on_here = left - here + (right - here) - background
+        on_right = here - right + (after - right) - background
+        earlier, strength = strength, max(abs(on_here), abs(on_left), abs(on_right))
+        if not strength < math.inf:
             return Spot(x + step if math.isfinite(left) else x - step)
-        if on_here >= on_left and on_here >= on_right:
-            before, after, strength, drift = left, right, on_here, 0
-        elif on_left > on_right:
-            x, here, after, strength = x - step, left, here, on_left
-            drift = min(drift, 0) - 1
-        else:
-            x, before, here, strength = x + step, here, right, on_right
-            drift = max(drift, 0) + 1
         if strength <= LOST * abs(here):
             break
         strengths.append(strength)
-        if len(strengths) > LOOK_BACK and SMOOTH_SECOND * strength < strengths[-1 - LOOK_BACK]:
-            width = step * 2**LOOK_BACK
-            # Steps all to one side were chasing something that had slipped out of the window.
-            again = locate(source, x - 2 * width, x + 2 * width) if abs(drift) >= LOOK_BACK else None
-            return again or Spot(x, width if width > NARROWEST_PEAK * math.ulp(x) else 0.0)
-    if len(strengths) <= LOOK_BACK:
-        return Spot(x)
-    return Spot(x, law=_law(strengths[0], strengths[-1], 2.0 ** (len(strengths) - 1)))
+        # Across a kink the three add up to the change of slope, and their centroid is its place.
+        total, earlier_bend = on_left + on_here + on_right, bend
+        bend = total / step
+        if may_leap and abs(bend - earlier_bend) < STEADY * abs(bend) and strength < 2 * abs(total):
+            closer = step * LEAP
+            centre = x + closer * round((on_right - on_left) / total / LEAP)
+            may_leap = closer > 4 * math.ulp(x) and strength * LEAP > 4 * LOST * abs(here)
+            found = (at(centre - closer), at(centre), at(centre + closer)) if may_leap else (0, 0, 0)
+            may_leap = abs(found[0] - 2 * found[1] + found[2]) > abs(bend) * closer / 3
+            if may_leap:
+                x, step, (before, here, after) = centre, closer, found
+                background *= LEAP * LEAP
+                strengths[1:] = []
+                continue
+        if strength == abs(on_here):
+            before, after, drift = left, right, 0
+        elif strength == abs(on_left):
+            x, here, after, drift = x - step, left, here, min(drift, 0) - 1
+        else:
+            x, before, here, drift = x + step, here, right, max(drift, 0) + 1
+        if len(strengths) > LOOK_BACK + 1 and SMOOTH_SECOND * strength < strengths[-1 - LOOK_BACK]:
+            return _peak(source, x, step * 2**LOOK_BACK, abs(drift) >= LOOK_BACK)
+    zoom = first_step / step
+    return Spot(x, law=_law(strengths[0], strength, zoom) if strengths and zoom > 2**LOOK_BACK else None)
+
+
+def _peak(source: Source, x: float, width: float, chasing: bool) -> Spot:
+    # Steps all to one side were chasing something that had slipped out of the window.
+    again = locate(source, x - 2 * width, x + 2 * width) if chasing else None
+    return again or Spot(x, width if width > NARROWEST_PEAK * math.ulp(x) else 0.0)
 
 
 def _law(first: float, last: float, zoom: float) -> Law:

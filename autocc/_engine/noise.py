@@ -29,16 +29,16 @@ AVERAGING_LEVEL = 1024
 MARGIN = 0.7
 # A probe departs from the model, for this test, at this many times the model's own noise.
 DEPARTS = 2.0
-# Relative noise below this does a rung no harm. A power is smoother over so narrow a cluster.
-CLEAN = 1e-8
+# Relative noise below this does a rung no harm: it may be single precision, all over.
+CLEAN = 1e-6
 # About how many rungs share the error allowed in a gap.
 RUNGS = 8
 # Noise must be caught before it is much louder than this, or the formula freezes into steps.
 LOUD = 1e-4
 
 
-def series_is_noise(run: Run, panel: Panel, node: int, roughness: float) -> bool:
-    """Return whether noise explains the `roughness` of the series at a node."""
+def series_is_noise(run: Run, panel: Panel, node: int) -> bool:
+    """Return whether noise explains the roughness of the series at a node."""
     assert panel.model
     level = panel.rule
     if not panel.first_try("noise"):
@@ -49,7 +49,7 @@ def series_is_noise(run: Run, panel: Panel, node: int, roughness: float) -> bool
     offset = math.pi / level.n * level.sines.item(node) / 2 * (FAINT_OFFSET if faint else LOUD_OFFSET)
     offset = max(offset, min(64 * panel.chart.grains[side], depth / 4))
     envelope = panel.model.envelope(level.t[node], level.t[level.n - node])
-    height = EXPLAINS * roughness / level.sines.item(node) * abs(envelope)
+    height = EXPLAINS * panel.model.roughness().item(node - 1) / level.sines.item(node) * abs(envelope)
     clusters = ([depth + sign * offset * step for step in CLUSTER] for sign in (1, -1))
     return _all_rough(run, panel, side, clusters, height, panel.model)
 
@@ -129,7 +129,8 @@ def average(run: Run, panel: Panel) -> list[Panel]:
     """Double n if that can still average the noise down to an acceptable error."""
     n = panel.rule.n
     hopeful = MARGIN < run.excess < math.sqrt(AVERAGING_LEVEL / n) and "averaging" not in panel.tried
-    if hopeful and panel.can_hold(2 * n):
+    fitted = panel.model and any(law and not (gap and gap.law) for law, gap in zip(panel.model.laws, panel.gaps, strict=True))
+    if hopeful and not fitted and panel.can_hold(2 * n):
         return run.double(panel)
     panel.verdict = Status.NOISE
     return [panel]

@@ -140,11 +140,11 @@ class Panel:
     def expand(self, values: Array) -> Model:
         """Return the polynomial through `values`, mended for the rounding of the nodes."""
         model = polynomial(self.rule, values)
-        blurred = self.blur > SHARP and not model.steep
-        if blurred and EPS * model.mass < model.tail < self.blur * self.rule.n**2 * model.mass:
+        reach = self.blur * self.rule.n**2 * model.mass  # of the noise that the rounding can cause
+        if self.blur > SHARP and 8 * EPS * model.mass < model.truncation < reach:
             shift = self.chart.depth(0, self.x) - self.rule.t
             mended = polynomial(self.rule, chebyshev.undo_shift(self.rule, values, shift))
-            if mended.tail < model.tail:
+            if mended.truncation < model.truncation:
                 return mended
         return model
 

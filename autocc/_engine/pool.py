@@ -84,7 +84,9 @@ def _quietly(func: Callable[[Any], Any], x: Any) -> Any:
 class PooledSampler(Sampler):
     """Spreads each batch of points over a pool. Single points stay in this process."""
 
-    pool: Pool
+    def __init__(self, func: Callable[[Any], Any], vectorized: bool | None, budget: int, pool: Pool) -> None:
+        super().__init__(func, vectorized, budget, allow_complex=True)
+        self.pool, self._whole = pool, self._in_pieces
 
     def _each(self, points: list[float]) -> list[float]:
         results = self.pool.map(partial(_quietly, self.func), points)
@@ -93,8 +95,8 @@ class PooledSampler(Sampler):
             for x, value in zip(points, results, strict=True)
         ]
 
-    def _whole(self, x: Array) -> Any:
-        pieces = np.array_split(x.copy(), max(min(self.pool.size, len(x) // 2), 1))
+    def _in_pieces(self, x: Array) -> Any:
+        pieces = np.array_split(x, max(min(self.pool.size, len(x) // 2), 1))
         results = list(self.pool.map(partial(_quietly, self.func), pieces))
         for piece, result in zip(pieces, results, strict=True):
             if isinstance(result, Exception):
@@ -109,6 +111,4 @@ def make_sampler(
 ) -> Sampler:
     if pool is None:
         return Sampler(func, vectorized, budget, allow_complex=True)
-    sampler = PooledSampler(func, vectorized, budget, allow_complex=True)
-    sampler.pool = pool
-    return sampler
+    return PooledSampler(func, vectorized, budget, pool)

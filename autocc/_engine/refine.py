@@ -2,13 +2,15 @@
 
 import math
 
+import numpy as np
+
 from .._numerics import chebyshev
-from .._numerics.floats import ROUNDING, TINY, Array
+from .._numerics.floats import ROUNDING, TINY
 from .._numerics.model import Model
 from . import ends, noise, ripples
 from .accelerate import try_extrapolation
-from .assess import believe
-from .goal import Status
+from .assess import INNOCENT, believe
+from .goal import LOOSE, Status
 from .grading import grade
 from .holes import mend
 from .ladder import fill_ladder
@@ -20,8 +22,6 @@ from .run import Run
 TOP_LEVEL = 512
 # From this level on, the upper half of the coefficients is free of a smooth factor's.
 FIT_LEVEL = 64
-# At a tolerance this loose, half that level will do.
-LOOSE = 1e-9
 # An error within this many times the rounding is not improved by more samples.
 AT_ROUNDING = 6.0
 # Trouble is local if the roughness at one node is this many times the median. Noise reaches 5.
@@ -32,6 +32,8 @@ CROWD = 14
 REACH = 2
 # Coefficients that fall this much per quarter need about two more doublings.
 SLOW_DECAY = 0.3
+# Those that fall less than this are of an unresolved oscillation: a kink gives 0.36.
+FLAT = 0.5
 # A peak wider than this share of its panel is cheaper to resolve by degree.
 WIDE_PEAK = 0.02
 
@@ -56,13 +58,15 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
     if ends.try_probed_powers(run, panel):
         return [panel]
     side = panel.gap_errors.index(gap) if gap == gap else 0
-    if gap > series and (model.steep or panel.noisy or series < run.share or _fits(model, side)):
+    if gap > series and (model.steep or panel.noisy or series < run.share or (model.laws[side] and _leaves_only_noise(model))):
         return _treat_gap(run, panel, side)
     if panel.noisy:
         return noise.average(run, panel)
     if _worth_doubling(panel, model):
         return run.double(panel)
-    if model.misfit > model.truncation and model.tail < ROUNDING * model.mass:
+    if model.misfit > model.truncation and model.terms and panel.error > INNOCENT * panel.mass:
+        return _fit_end(run, panel, model.terms.side) or _grade(run, panel, model.terms.side)
+    if model.misfit > model.truncation and (model.terms or model.tail < ROUNDING * model.mass):
         if any(law and law.exponent < -0.9 and law.uncertainty < ROUNDING for law in model.laws):
             panel.verdict = Status.NOISE  # the last bit of the exponent is what limits it
             return [panel]
@@ -71,9 +75,8 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
     return _treat_series(run, panel, model)
 
 
-def _fits(model: Model, side: int) -> bool:
-    """Return whether the model has a law at this end that leaves no more than noise."""
-    return model.laws[side] is not None and model.tail < noise.FAINT**2 * model.mass
+def _leaves_only_noise(model: Model) -> bool:
+    return model.tail < noise.FAINT**2 * model.mass
 
 
 def _worth_doubling(panel: Panel, model: Model) -> bool:
@@ -119,44 +122,50 @@ def _treat_gap(run: Run, panel: Panel, side: int) -> list[Panel]:
 def _treat_series(run: Run, panel: Panel, model: Model) -> list[Panel]:
     """The coefficients decay slowly or not at all: find out where the trouble is."""
     n = panel.rule.n
-    roughness = chebyshev.roughness(panel.rule, model.coefficients)
-    node = int(roughness.argmax()) + 1
-    peak = roughness.item(node - 1)
-    ranked = sorted(roughness.tolist())
-    local = peak > LOCAL * ranked[n // 2] and peak > 4 * ranked[-CROWD]
-    side = None if not local or REACH < node < n - REACH else int(node > REACH)
-    nearer = int(2 * node > n)
-    gap = panel.gaps[nearer]
-    if gap and gap.noise_depth and min(node, n - node) <= n // 8 and model.tail < noise.FAINT**2 * model.mass:
-        return noise.accept_noise(run, panel, nearer)
+    decay = model.tail / (model.previous + TINY)
+    earlier_decay = model.previous / (_second_quarter(model) + TINY)
+    faint = model.tail < noise.FAINT * model.mass
+    oscillating = earlier_decay > FLAT and not faint
     if _settle_ripples(run, panel):
         return [panel]
-    if side is not None:
-        return _treat_end(run, panel, side, roughness)
-    # Algebraic decay slows down from one quarter to the next; geometric decay does not.
-    decay, earlier = model.tail / (model.previous + TINY), model.previous / (_second_quarter(model) + 5e-324)
-    if decay < min(SLOW_DECAY, 1.2 * earlier) and _can_double(panel):
+    if oscillating and _can_double(panel, TOP_LEVEL // 2) and _is_wavy(panel):
         return run.double(panel)
-    faint = model.tail < noise.FAINT * model.mass
+
+    roughness = model.roughness()
+    node, ranked = int(roughness.argmax()) + 1, sorted(roughness.tolist())
+    local = ranked[-1] > LOCAL * ranked[n // 2] and ranked[-1] > 4 * ranked[-CROWD]
+    side, from_end = int(2 * node > n), min(node, n - node)
+    gap = panel.gaps[side]
+    if gap and gap.noise_depth and from_end <= n // 8 and _leaves_only_noise(model):
+        return noise.accept_noise(run, panel, side)
+    if local and from_end <= REACH:
+        return _treat_end(run, panel, side)
+    # Algebraic decay slows down from one quarter to the next; geometric decay does not.
+    if decay < min(SLOW_DECAY, 1.2 * earlier_decay) and _can_double(panel):
+        return run.double(panel)
     may_be_noise = n >= FIT_LEVEL if faint else n >= TOP_LEVEL / 2 and not local
-    if may_be_noise and noise.series_is_noise(run, panel, node, peak):
+    if may_be_noise and noise.series_is_noise(run, panel, node):
         return noise.accept_noise(run, panel, None)
     if local and ("wide peak" not in panel.tried or n >= TOP_LEVEL / 2):
         return _treat_spot(run, panel, node)
-    oscillating = earlier > 0.5 and not faint
     if _can_double(panel, TOP_LEVEL if local or oscillating else FIT_LEVEL):
         return run.double(panel)
     return _split_at(run, panel, [n // 2] if oscillating else [n // 3, n // 2, n - n // 3])
 
 
-def _treat_end(run: Run, panel: Panel, side: int, roughness: Array) -> list[Panel]:
+def _is_wavy(panel: Panel) -> bool:
+    rising = panel.values[1:] > panel.values[:-1]
+    return bool(np.count_nonzero(rising[1:] != rising[:-1]) > panel.rule.n / 4)
+
+
+def _treat_end(run: Run, panel: Panel, side: int) -> list[Panel]:
     assert panel.model
     n, model = panel.rule.n, panel.model
     node = n - 1 if side else 1
     # Noise at an end gets worse with every level, so it is ruled out before n is doubled.
     faint = model.truncation > model.misfit and model.tail < noise.FAINT * model.mass
     erratic = faint and not model.terms and noise.fails_to_improve(panel)
-    if erratic and noise.series_is_noise(run, panel, node, roughness.item(node - 1)):
+    if erratic and noise.series_is_noise(run, panel, node):
         return noise.accept_noise(run, panel, side)
     if not panel.ends[side].seam:
         return _fit_end(run, panel, side) or _grade(run, panel, side)
@@ -173,9 +182,7 @@ def _fit_end(run: Run, panel: Panel, side: int) -> list[Panel] | None:
     if n > FIT_LEVEL:
         return None
     both = ends.suspicious(panel, 1 - side) and _is_singular(panel, 1 - side)
-    powers_first = n < FIT_LEVEL and not (
-        ends.suspicious(panel, side) and ends.logarithmic_law(run, panel, side)
-    )
+    powers_first = n < FIT_LEVEL and not ends.looks_logarithmic(panel, side)
     if powers_first and ends.try_fitted_powers(run, panel):
         return [panel]
     loose = run.share > LOOSE * panel.mass

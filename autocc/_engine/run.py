@@ -10,13 +10,13 @@ from .._numerics import chebyshev
 from .._numerics.chebyshev import OFF_GRID
 from .._numerics.floats import Array, Lanes
 from .assess import assess
-from .goal import Goal, Status
+from .goal import LOOSE, Goal, Status
 from .panel import PROBE_ULPS, End, Panel, cover
 from .sampler import Source
 from .weights import Weight
 
-# A graded panel spans decades, and the first level is seldom enough for that.
-GRADED_LEVEL = 2 * chebyshev.FIRST_LEVEL
+# A graded panel starts a level up, and two if it spans this many e-folds at a tight tolerance.
+LONG_SPAN = 4.0
 # From this level on, a whole wave packet fits between the witnesses and could alias to a smooth
 # bump. So each doubling takes one more, where the series is roughest.
 PACKET_LEVEL = 64
@@ -37,6 +37,7 @@ class Run:
         self.share = 0.0  # an error that is not worth more work, for now
         self.excess = math.inf  # the total error over what would be acceptable
         self.inherited = source.count  # evaluations made before this run
+        self.exacting = goal.rtol < LOOSE and not goal.atol
         self.climbs = 0  # spikes followed up so far
         self.holes = 0  # isolated bad samples so far
 
@@ -72,7 +73,7 @@ class Run:
 
     def sample(self, panels: Sequence[Panel], witnesses: Array, extra: Sequence[float] = ()) -> None:
         """Take the first samples of new panels, and `extra` witnesses, all in one call."""
-        points = [first_points(panel) for panel in panels]
+        points = [first_points(panel, self.exacting) for panel in panels]
         if not self.source.count and not any(map(len, points)):
             points[0] = np.array([panels[0].chart.a])  # no float lies inside the whole range
         raw = self.source(np.concatenate([*points, extra]))
@@ -102,7 +103,7 @@ class Run:
         if level.n < PACKET_LEVEL or panel.model is None or panel.model.rule is not panel.rule:
             raw = self.source(x)
         else:
-            node = int(chebyshev.roughness(panel.rule, panel.model.coefficients).argmax()) + 1
+            node = int(panel.model.roughness().argmax()) + 1
             node = min(max(node, 2), panel.rule.n - 2)
             extra = panel.chart.point(0, math.sin(math.pi * (2 * node + OFF_GRID) / 2 / level.n) ** 2)
             raw = self.source(np.concatenate([x, [extra]]))
@@ -156,10 +157,11 @@ def share_out(panels: Sequence[Panel], witnesses: Array) -> None:
         panel.witnesses, panel.examined = witnesses[:, start:stop], False
 
 
-def first_points(panel: Panel) -> Array:
+def first_points(panel: Panel, exacting: bool) -> Array:
     chart = panel.chart
     graded = chart.name != "linear" and math.isfinite(chart.b - chart.a)
-    n = GRADED_LEVEL if graded and panel.can_hold(GRADED_LEVEL) else chebyshev.FIRST_LEVEL
+    n = chebyshev.FIRST_LEVEL * (4 if exacting and chart.scale > LONG_SPAN else 2)
+    n = n if graded and panel.can_hold(n) else chebyshev.FIRST_LEVEL
     panel.rule = chebyshev.rule(n)
     x = chart.place(panel.rule.places)
     if not panel.can_hold(n):

@@ -73,29 +73,42 @@ class Sampler:
     def __init__(
         self, func: Callable[[Any], Any], vectorized: bool | None, budget: int, allow_complex: bool
     ) -> None:
-        self.func = func
+        self.func = self._whole = func
         self.count = 0
         self.failures: dict[float, Exception] = {}
         self._budget = budget
         self._trusted = vectorized is True
         self._takes_arrays = vectorized  # None until an informative check has been made
         self._allow_complex = allow_complex
+        self._kinds = "fiubc" if allow_complex else "fiub"
 
     def __call__(self, x: Array) -> Array:
         if self._trusted:
             return self._on_trust(x)
-        if self._takes_arrays is not False and len(x) >= SHORTEST_ARRAY:
-            values = self._attempt(x)
-            if values is not None and (self._takes_arrays or self._verify(x, values)):
-                return values
+        size = len(x)
+        if self.count + size > self._budget:
+            raise BudgetSpent
+        if self._takes_arrays is not False and size >= SHORTEST_ARRAY:
+            try:
+                values = self._whole(x.copy())  # the function may change its argument
+            except Exception:
+                values = None
+            else:
+                self.count += size
+            if type(values) is np.ndarray and values.shape == x.shape and values.dtype.kind in self._kinds:
+                values = values.astype(complex if values.dtype.kind == "c" else float)
+                if self._takes_arrays or self._verify(x, values):
+                    return values
             self._takes_arrays = False
-        self._spend(len(x))
+        self._spend(size)
         return np.array(self._each(x.tolist()))
 
     def at(self, x: float) -> float:
         if self._trusted:
             return self._on_trust(np.array([x])).item()
-        self._spend(1)
+        if self.count >= self._budget:
+            raise BudgetSpent
+        self.count += 1
         try:
             value = self.func(x)
         except DOMAIN_ERRORS as error:
@@ -117,9 +130,6 @@ class Sampler:
             values.append(value if isinstance(value, float) else self._convert(x, value))
         return values
 
-    def _whole(self, x: Array) -> Any:
-        return self.func(x.copy())  # the function may change its argument
-
     def _missing(self, x: float, error: Exception) -> float:
         self.failures[x] = error
         return math.nan
@@ -133,20 +143,6 @@ class Sampler:
             return self._missing(x, TypeError(f"func returned {value} at x = {x}: {advice}"))
         return value
 
-    def _attempt(self, x: Array) -> Array | None:
-        """Call with the array; return None unless the result could be the right one."""
-        self._spend(len(x))
-        try:
-            values = self._whole(x)
-        except Exception:
-            self.count -= len(x)
-            return None
-        if type(values) is not np.ndarray or values.shape != x.shape:
-            return None
-        if values.dtype.kind in "fiub":
-            return values.astype(float)
-        return values.astype(complex) if self._allow_complex and values.dtype.kind == "c" else None
-
     def _verify(self, x: Array, values: Array) -> bool:
         """Compare the array's result with float calls.
 
@@ -155,7 +151,8 @@ class Sampler:
         informative = False
         for index in (1, -3):
             point, expected = x.item(index), values.item(index)
-            if not agree(self.at(point), expected):
+            found = self.at(point)
+            if found != expected and not agree(found, expected):
                 if isinstance(self.failures.pop(point, None), OverflowError):
                     continue  # floats raise where arrays carry an infinity on
                 return False
@@ -172,7 +169,7 @@ class Sampler:
     def _on_trust(self, x: Array) -> Array:
         self._spend(len(x))
         try:
-            values = np.asarray(self._whole(x))
+            values = np.asarray(self._whole(x.copy()))
         except DOMAIN_ERRORS as error:
             if len(x) == 1:
                 return np.array([self._missing(x.item(), error)])

@@ -5,8 +5,18 @@ import math
 import attrs
 import numpy as np
 
-from .chebyshev import MEAN, MISS, PROBE_DEPTH, SLOPE, STEEP_DECAY, Rule, end_fuzz, truncation_error
-from .floats import Array
+from .chebyshev import (
+    MEAN,
+    MISS,
+    PROBE_DEPTH,
+    SLOPE,
+    STEEP_DECAY,
+    Rule,
+    end_fuzz,
+    roughness,
+    truncation_error,
+)
+from .floats import ROUNDING, Array
 
 
 @attrs.define
@@ -22,20 +32,35 @@ class Law:
 class Terms:
     """A sum of d^exponent log(d)^log terms in the distance d from end `side` (0 is the left)."""
 
-    side: int
     exponents: Array
-    logs: Array  # 0 or 1 each
+    logs: Array  # all 0, all 1, or 1 and 0 by turns
     amplitudes: Array
+    side: int = 0
 
     def at(self, d: Array) -> Array:
-        column = d[:, None]
-        powers = column**self.exponents
-        return (powers * np.log(column) ** self.logs if self.logs[0] else powers).dot(self.amplitudes)
+        columns = d[:, None] ** self.exponents
+        if self.logs[0]:
+            columns[:, :: 1 if self.logs[1] else 2] *= np.log(d)[:, None]
+        return columns.dot(self.amplitudes)
 
     def integrals(self, d: float = 1.0) -> Array:
         """Return each term's integral from 0 to d, for an amplitude of 1."""
         order = self.exponents + 1
-        return d**order / order * (math.log(d) - 1 / order) ** self.logs
+        integrals = d**order / order
+        return integrals * (math.log(d) - 1 / order) ** self.logs if self.logs[0] else integrals
+
+    def mean(self, far_power: float = 0.0) -> tuple[float, float]:
+        """Return the integral from 0 to 1, times (1 - d)^far_power, and its rounding."""
+        if far_power:
+            from scipy.special import beta, digamma
+
+            order = self.exponents + 1
+            by_exponent = digamma(order) - digamma(order + (far_power + 1))
+            integrals = beta(order, far_power + 1) * by_exponent**self.logs
+        else:
+            integrals = self.integrals()
+        parts = (integrals * self.amplitudes).tolist()
+        return sum(parts), ROUNDING * sum(map(abs, parts))
 
 
 @attrs.define(eq=False)
@@ -60,6 +85,12 @@ class Model:
     log_shifts: tuple[float | None, float | None] = (None, None)
     terms: Terms | None = None
     laws: tuple[Law | None, Law | None] = (None, None)
+    _roughness: Array | None = None
+
+    def roughness(self) -> Array:
+        if self._roughness is None:
+            self._roughness = roughness(self.rule, self.coefficients)
+        return self._roughness
 
     def envelope(self, t: Array, u: Array) -> Array | float:
         """Return the singular factors at distances t from the left end and u from the right."""

@@ -12,10 +12,13 @@ from .floats import ROUNDING, Array, Lanes
 
 def jacobi_moments(left: Lanes, right: Lanes, count: int) -> list[Lanes]:
     """For the weight t^left (1-t)^right."""
-    from scipy.special import beta
+    if isinstance(left * right, float) and not (left and right):
+        first = 1 / (left + right + 1)  # the commonest case need not load scipy.special
+    else:
+        from scipy.special import beta
 
-    first = beta(left + 1, right + 1)
-    first = first if first.ndim else float(first)
+        first = beta(left + 1, right + 1)
+        first = first if first.ndim else float(first)
     return _second_kind(_first_kind(left, right, first, [0.0] * count))
 
 

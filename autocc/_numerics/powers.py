@@ -4,12 +4,15 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
 from .chebyshev import Rule
 from .floats import EPS, Array, Lanes
+from .model import Law
 
 # Beyond this a power is as smooth as a polynomial, for the degrees in use.
 LARGEST_EXPONENT = 8.0
@@ -19,6 +22,10 @@ STEEPEST_FACTOR = 1e3
 COMMON_DENOMINATOR = 12
 # Rounding in a formula such as 1 - x*x biases a measured exponent by less than this.
 SNAP_DISTANCE = 2e-11
+# The square of (log of the probes' ratio) / (log of their depth), for any likely scale in a log.
+LOG_SIGNATURE = (0.02, 0.2)
+# The probes place an exponent that comes with a log to well within this.
+WHOLE = 1e-5
 # A standard error is multiplied by this to become a bound.
 CONFIDENCE = 4.0
 # Gauss-Newton converges quadratically on a model that fits, so it needs few steps...
@@ -27,6 +34,14 @@ MOST_STEPS = 8
 FINAL_STEP = 1e-9
 # A residual above this, relative to the values, is more than single precision would leave.
 POOR_FIT = 1e-6
+
+
+@cache
+def load_lapack() -> Any:
+    """Return LAPACK itself: for matrices this small, `lstsq` is five times slower."""
+    from scipy.linalg import lapack
+
+    return lapack
 
 
 def probed_exponent(
@@ -46,6 +61,19 @@ def probed_exponent(
     remainder = xp.log(g2 / g3 * (d3 / d2) ** lower) / lower_span
     pure = (abs(rate) < STEEPEST_FACTOR) & (lower < LARGEST_EXPONENT)
     return lower + (remainder - rate * lower_bias), 2 * EPS / lower_span + EPS / 4, pure
+
+
+def logarithmic_law(depths: Sequence[float], values: Sequence[float]) -> Law | None:
+    """Return the law of three evenly spaced probes of one sign, if it is a power times a log."""
+    # For d^p (A + B log d) they obey a recurrence with a double root.
+    upper, middle, lower = values
+    discriminant = 1 - (upper / middle) * (lower / middle)
+    if not LOG_SIGNATURE[0] < discriminant < LOG_SIGNATURE[1]:
+        return None
+    root = middle / upper * (1 - math.sqrt(discriminant))
+    exponent = math.log(root) / math.log(depths[1] / depths[0])
+    whole = abs(exponent - round(exponent)) < WHOLE
+    return Law(float(round(exponent)) if whole else exponent, 1) if exponent > -1 + WHOLE else None
 
 
 def snapped(exponent: Lanes, within: Lanes = SNAP_DISTANCE) -> Lanes:
@@ -69,15 +97,14 @@ def fit_exponents(
     `logs` holds log(distance) at the samples, one row for each exponent in `start`.
     Returns the exponents and their uncertainties, or None if no powers explain the samples.
     """
-    from scipy.linalg.lapack import dgels, dtrtri
-
+    lapack = load_lapack()
     assert rule.matrix is not None
     rows, count = rule.n // 4 + 2, len(start)
     to_tail = rule.matrix[:, rule.n - 1 - rows : rule.n - 1]
     exponents = start
     for _ in range(MOST_STEPS):
         quotient = values * np.exp(-exponents.dot(logs))
-        factors, solution, singular = dgels((quotient * logs).dot(to_tail).T, quotient.dot(to_tail))
+        factors, solution, singular = lapack.dgels((quotient * logs).dot(to_tail).T, quotient.dot(to_tail))
         numbers = solution.tolist()
         step, scatter = math.hypot(*numbers[:count]), math.hypot(*numbers[count:])
         if singular or not step < 1:
@@ -88,6 +115,6 @@ def fit_exponents(
         # The next step would remove about step^2 of the quotient's tail, and no more.
         if scatter > max(step * step, POOR_FIT) * abs(quotient).dot(rule.weights):
             return None
-    inverse, _ = dtrtri(np.triu(factors[:count]))
+    inverse, _ = lapack.dtrtri(np.triu(factors[:count]))
     spread = scatter / math.sqrt(rows - count) * np.hypot.reduce(abs(inverse), axis=1)
     return exponents.tolist(), (CONFIDENCE * spread + step * step + EPS).tolist()

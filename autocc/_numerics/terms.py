@@ -2,27 +2,40 @@
 
 This is Richardson's idea applied to all the coefficients instead of to a few sums. The terms go
 through the same discrete transform as the samples, so aliasing does not bias the exponent.
+Samples come in order of their distance d from the singular end, and without the probes.
 """
 
 import math
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 import attrs
 import numpy as np
 
 from . import chebyshev
-from .floats import EPS, Array, read_only
+from .chebyshev import MISS, PROBE_DEPTH, STRAIGHT_DEPTH
+from .floats import EPS, ROUNDING, TINY, Array, read_only
 from .model import Law, Terms
-from .powers import CONFIDENCE, FINAL_STEP, LARGEST_EXPONENT, MOST_STEPS, POOR_FIT
+from .powers import CONFIDENCE, FINAL_STEP, LARGEST_EXPONENT, MOST_STEPS, POOR_FIT, load_lapack, logarithmic_law
 
-# Each further term is about n^2 times smaller in the tail: five reach rounding at n = 64.
-TERM_COUNT = 5
+# Each further term is about n^2 times smaller in the tail: six reach rounding at n = 64.
+TERM_COUNT = 6
 # A step longer than this has left the range in which the linearisation means anything.
 LONGEST_STEP = 0.25
 # What the terms leave out is partly absorbed by the fit, so the residual understates it.
 ABSORBED = 4.0
+# Far more so if the residual is above rounding, since the terms may then be the wrong ones.
+INEXACT = 50.0
+# Residuals within this factor are equally good.
+CONSISTENT = 8.0
+# The tail alone places an exponent to about this, and cannot tell it from a whole one with a log.
+ROUGHLY = 0.12
+# Below this exponent, a power outweighs the smooth part's slope in the differences of the probes.
+OUTWEIGHS_SLOPE = 0.75
 # Starting exponents. The offset keeps them off the integers, whose powers have no tail.
-_GUESSES = np.arange(-0.995, 4, 0.01)
+_GUESSES = np.arange(-0.99, 4, 0.02)
+
+Probes = tuple[Sequence[float], Sequence[float]]  # depths, the deepest last, and values
 
 
 @attrs.define(eq=False)
@@ -33,101 +46,168 @@ class TermFit:
     misfit: float  # how far the uncertainty of the parameters can move the mean
 
 
+def best_terms(
+    d: Array, values: Array, size: float, probes: Probes, triple: Probes | None, hint: Law | None
+) -> TermFit | None:
+    """Return the best fit from the likely starting laws. `size` is the scale of the values."""
+    n = len(values) + 1
+    best, tail = None, _tail_rows(n).dot(values)
+    for start in _starting_laws(n, tail, triple, hint):
+        for fit in _fits(d, values, tail, size, probes, start):
+            if fit and not (best and best.scatter < CONSISTENT * fit.scatter):
+                best = fit
+            if best and best.scatter < ROUNDING * size:
+                return best
+    if best:
+        best.misfit *= min(best.scatter / (ROUNDING * size + TINY), INEXACT)
+    return best
+
+
+def _starting_laws(n: int, tail: Array, triple: Probes | None, hint: Law | None) -> Iterator[Law]:
+    if hint and hint.log_power <= 1:
+        yield Law(hint.exponent, hint.log_power)
+    logarithmic = triple and logarithmic_law(*triple)
+    if logarithmic:
+        yield logarithmic
+    guess = _GUESSES.item(abs(_tail_shapes(n).dot(tail)).argmax())
+    if abs(guess - round(guess)) < ROUGHLY and guess > -0.5 and not logarithmic:
+        yield Law(float(round(guess)), 1)
+    if triple:
+        depths, (upper, middle, lower) = triple
+        growth = (upper - middle) / (middle - lower) if middle != lower else 0.0
+        probed = math.log(growth) / math.log(depths[0] / depths[1]) if growth > 0 else math.inf
+        if abs(probed - guess) < ROUGHLY and -1 < probed < OUTWEIGHS_SLOPE:
+            guess = probed
+    yield Law(guess)
+
+
+def _fits(d: Array, values: Array, tail: Array, size: float, probes: Probes, start: Law) -> Iterator[TermFit | None]:
+    """Yield fits from one start, the cheapest first."""
+    level = chebyshev.rule(len(values) + 1)
+    halves = round(2 * start.exponent)
+    whole_log = start.log_power and halves % 2 == 0 and start.exponent == halves / 2
+    root = not start.log_power and halves % 2 and abs(start.exponent - halves / 2) < 0.025
+    if halves >= 0 and (whole_log or root):
+        yield _fit_common(level.n, tail, halves / 2, start.log_power)
+        if whole_log:
+            return
+    depths, heights = probes
+    if math.isfinite(sum(heights)) and depths[0] < STRAIGHT_DEPTH:
+        rows, weights = _rows_with_probes(level, depths, [abs(height) / size for height in heights])
+        extended = np.concatenate([d, depths]), np.concatenate([values, heights])
+        yield _fit_free(rows, weights, *extended, size, start)
+        if abs(heights[-1]) < 2 * abs(values.item(0)):
+            return  # f is not large down there, so neither rounding in x nor noise is to blame
+    yield _fit_free(_tail_rows(level.n), level.weights[1:-1], d, values, size, start)
+
+
 @cache
-def tail_rows(n: int) -> Array:
+def _tail_rows(n: int) -> Array:
     """Return the matrix that takes samples at the nodes to the upper half of the coefficients."""
     matrix = chebyshev.rule(n).matrix
     assert matrix is not None
     return read_only(np.ascontiguousarray(matrix[1:-1, n // 2 - 1 : n - 1].T))
 
 
-def rows_with_probes(
-    rule: chebyshev.Rule, side: int, depths: list[float], probes: list[float]
-) -> tuple[Array, Array]:
-    """Return `tail_rows` with a row and a column for each probe's miss, and the rule's weights."""
-    tail, count = tail_rows(rule.n), len(depths)
-    rows = np.zeros((len(tail) + count, rule.n - 1 + count))
-    rows[:-count, :-count] = tail
-    # Scaled so that rounding weighs as much in a probe's row as in a coefficient's.
-    scales = [1 / (rule.n * (abs(probe) + 4)) for probe in probes]
-    mixes = [(scale, scale * (chebyshev.PROBE_DEPTH - d)) for scale, d in zip(scales, depths, strict=True)]
-    rows[-count:, :-count] = np.dot(mixes, rule.functionals[1:-1, chebyshev.MISS + side : -1 : 2].T)
-    for index, scale in enumerate(scales, -count):
-        rows[index, index] = scale
-    return rows, np.concatenate([rule.weights[1:-1], [0.0] * count])
-
-
-def guess_exponent(values: Array) -> float:
-    """Return the exponent of the power at the left end whose tail is most like that of `values`."""
-    n = len(values) + 1
-    return float(_GUESSES[abs(_tail_shapes(n).dot(tail_rows(n).dot(values))).argmax()])
-
-
 @cache
 def _tail_shapes(n: int) -> Array:
-    tails = (chebyshev.rule(n).t[1:-1] ** _GUESSES[:, None]).dot(tail_rows(n).T)
+    tails = (chebyshev.rule(n).t[1:-1] ** _GUESSES[:, None]).dot(_tail_rows(n).T)
     return read_only(tails / np.linalg.norm(tails, axis=1, keepdims=True))
 
 
-def fit_terms(
-    rows: Array, weights: Array, d: Array, values: Array, side: int, start: Law
+def _rows_with_probes(
+    level: chebyshev.Rule, depths: Sequence[float], heights: list[float]
+) -> tuple[Array, Array]:
+    """Return `_tail_rows` with a row and a column for each probe's miss, and the rule's weights."""
+    tail, count = _tail_rows(level.n), len(depths)
+    rows = np.zeros((len(tail) + count, level.n - 1 + count))
+    rows[:-count, :-count] = tail
+    mixes = []
+    for index, depth, height in zip(range(-count, 0), depths, heights, strict=True):
+        # Scaled so that rounding weighs as much in a probe's row as in a coefficient's.
+        rows[index, index] = scale = 1 / (level.n * (height + 4))
+        mixes.append((scale, scale * (PROBE_DEPTH - depth)))
+    miss_and_slope = level.functionals[1:-1, MISS:-1:2]
+    rows[-count:, :-count] = np.array(mixes).dot(miss_and_slope.T)
+    return rows, np.concatenate([level.weights[1:-1], np.zeros(count)])
+
+
+@cache
+def _shape(log_power: int, whole: bool) -> tuple[Array, Array]:
+    """Return each term's offset j and log power, the leading term first."""
+    if log_power and not whole:  # log(cd) = log d + log c, so the plain powers come too
+        offsets = np.repeat(np.arange(TERM_COUNT - 2.0), 2)
+        return read_only(offsets), read_only(np.tile([1.0, 0.0], TERM_COUNT - 2))
+    return read_only(np.arange(float(TERM_COUNT))), read_only(np.full(TERM_COUNT, float(log_power)))
+
+
+def _fit_common(n: int, tail: Array, exponent: float, log_power: int) -> TermFit:
+    """Fit a square root or a log. With the law fixed the fit is linear, and can be tabulated."""
+    unit, rotation, inverse, leverage = _common_tables(n, exponent, log_power)
+    rotated = rotation.dot(tail)
+    residual = rotated.tolist()[TERM_COUNT:]
+    scatter = math.hypot(*residual) / math.sqrt(len(residual))
+    terms = Terms(unit.exponents, unit.logs, inverse.dot(rotated[:TERM_COUNT]))
+    leading = abs(terms.amplitudes.item(0)) + scatter
+    uncertainty = CONFIDENCE * scatter * abs(inverse.item(0)) / leading + EPS if leading else 1.0
+    law = Law(exponent, log_power, uncertainty)
+    return TermFit(terms, law, scatter, ABSORBED * CONFIDENCE * scatter * leverage)
+
+
+@cache
+def _common_tables(n: int, exponent: float, log_power: int) -> tuple[Terms, Array, Array, float]:
+    level = chebyshev.rule(n)
+    offsets, logs = _shape(log_power, True)
+    unit = Terms(read_only(exponent + offsets), logs, np.eye(TERM_COUNT))
+    columns = unit.at(level.t[1:-1])
+    rotation, triangle = np.linalg.qr(_tail_rows(n).dot(columns), "complete")
+    inverse = np.linalg.inv(triangle[:TERM_COUNT])
+    leverage = np.linalg.norm((unit.integrals() - level.weights[1:-1].dot(columns)).dot(inverse))
+    return unit, read_only(rotation.T.copy()), read_only(inverse), float(leverage)
+
+
+def _fit_free(
+    rows: Array, weights: Array, d: Array, values: Array, size: float, start: Law
 ) -> TermFit | None:
-    """Fit terms to `values` at distances `d`, as the functionals `rows` see them.
+    """Fit amplitudes and exponent by Gauss-Newton, to the samples as the `rows` see them.
 
-    `weights` is the quadrature rule that the terms will correct. An integer exponent with a log
-    is held fixed; any other is refined from `start` by Gauss-Newton.
+    `weights` is the quadrature rule that the terms will correct.
     """
-    from scipy.linalg.lapack import dgels, dtrtrs
-
-    exponent = start.exponent
-    fixed = bool(start.log_power) and exponent == round(exponent)
-    offsets, logs = _shape(start.log_power, fixed)
-    count = len(offsets)
-    unknowns = count + (not fixed)
-    log_d = np.log(d)
-    basis = np.empty((unknowns, len(d)))
+    lapack, exponent = load_lapack(), start.exponent
+    offsets, logs = _shape(start.log_power, False)
+    count, log_d = len(offsets), np.log(d)
+    basis = np.empty((count + 1, len(d)))  # the terms, and their derivative by the exponent
     basis[:count] = d ** offsets[:, None]
     if start.log_power:
-        basis[: count : 1 + (not fixed)] *= log_d
-    if not fixed:
-        basis[count] = basis[0] * log_d  # until the amplitudes are known, the first term must do
+        basis[:count:2] *= log_d
+    basis[count] = basis[0] * log_d  # until the amplitudes are known, the first term must do
     target = rows.dot(values)
     for iteration in range(MOST_STEPS):
-        columns, linearised_at = basis * d**exponent, exponent
-        factors, solution, singular = dgels(columns.dot(rows.T).T, target)
-        if singular:
+        columns, orders = basis * d**exponent, offsets + (exponent + 1)
+        factors, solution, singular = lapack.dgels(columns.dot(rows.T).T, target)
+        numbers = solution.tolist()
+        if singular or not numbers[0]:
             return None
-        scatter = math.hypot(*solution[unknowns:].tolist()) / math.sqrt(len(rows) - unknowns)
-        if fixed:
-            uncertainty = 0.0
-            break
-        step = float(solution[count] / (1.0 if iteration else solution[0]))
-        uncertainty = CONFIDENCE * scatter / abs(float(factors[count, count])) + EPS
+        scatter = math.hypot(*numbers[count + 1 :]) / math.sqrt(len(rows) - count - 1)
+        step = numbers[count] / (1.0 if iteration else numbers[0])
         exponent += max(-LONGEST_STEP, min(step, LONGEST_STEP))
-        if not -1 < exponent < LARGEST_EXPONENT:
+        # Another step would remove no more of the residual than about this one did.
+        hopeless = iteration and scatter > max(abs(step), POOR_FIT) * size
+        if hopeless or not -1 < exponent < LARGEST_EXPONENT:
             return None
-        if iteration and scatter > max(abs(step), POOR_FIT):
-            return None
-        if iteration and abs(step) < max(FINAL_STEP, uncertainty / CONFIDENCE):
+        standard_error = scatter / abs(factors.item(count, count))
+        if iteration and abs(step) < max(FINAL_STEP, standard_error):
             break
         amplitudes = solution[:count]
         basis[count] = amplitudes.dot(basis[:count]) * log_d
     else:
         return None
-    orders = linearised_at + 1 + offsets
     exact = (-1 / orders) ** logs / orders
-    if not fixed:
-        exact = np.append(exact, amplitudes.dot(-(logs + 1) / orders * exact))
-    terms = Terms(side, exponent + offsets, logs, solution[:count])
-    leverage, _ = dtrtrs(factors[:unknowns], exact - columns.dot(weights), trans=1)
-    misfit = ABSORBED * CONFIDENCE * scatter * math.hypot(*leverage.tolist())
-    return TermFit(terms, Law(exponent, start.log_power, uncertainty), scatter, misfit)
-
-
-@cache
-def _shape(log_power: int, fixed: bool) -> tuple[Array, Array]:
-    """Return each term's offset j and log power, the leading term first."""
-    if log_power and not fixed:  # log(cd) = log d + log c, so the plain powers come too
-        offsets = np.repeat(np.arange(TERM_COUNT - 1.0), 2)
-        return read_only(offsets), read_only(np.tile([1.0, 0.0], TERM_COUNT - 1))
-    return read_only(np.arange(float(TERM_COUNT))), read_only(np.full(TERM_COUNT, float(log_power)))
+    exact = np.concatenate([exact, [amplitudes.dot((-1 - logs) / orders * exact)]])
+    leverage, _ = lapack.dtrtrs(factors[: count + 1], exact - columns.dot(weights), trans=1)
+    return TermFit(
+        Terms(exponent + offsets, logs, solution[:count]),
+        Law(exponent, start.log_power, CONFIDENCE * standard_error + EPS),
+        scatter,
+        ABSORBED * CONFIDENCE * scatter * math.hypot(*leverage.tolist()),
+    )
