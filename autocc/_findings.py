@@ -47,8 +47,9 @@ def singularities(panels: Sequence[Panel]) -> tuple[Singularity, ...]:
                 known.append(law)
     for panel in panels:
         for end in panel.ends:
-            if end.found:
-                fitted.setdefault(end.x, [law_in_x(end.found, end.x)])
+            rough = end.found or end.graded
+            if rough:
+                fitted.setdefault(end.x, [law_in_x(rough, end.x)])
     return tuple(
         Singularity(location, float(law.exponent), law.log_power, float(law.uncertainty))
         for location in sorted(fitted)

@@ -7,7 +7,7 @@ from .._numerics import chebyshev
 from .._numerics.extrapolation import decay_orders, epsilon_table, richardson_table, steadiest
 from .._numerics.model import Law
 from .assess import hear_witnesses
-from .goal import Status
+from .goal import LOOSE, Status
 from .ladder import fill_ladder
 from .panel import Acceleration, Panel
 from .run import Run
@@ -39,7 +39,8 @@ def extrapolate(panel: Panel, method: str, laws: tuple[Law | None, Law | None]) 
 
 def try_extrapolation(run: Run, panel: Panel) -> bool:
     """Where no fit explains the samples, see whether both accelerators agree well enough."""
-    if not (panel.has_plain_sums and panel.first_try(("sums", panel.rule.n))):
+    loose = run.share > LOOSE * panel.mass and not panel.noisy
+    if not (loose and panel.has_plain_sums and panel.first_try(("sums", panel.rule.n))):
         return False
     value, spread = steadiest(extrapolate(panel, "epsilon", (None, None)).table, 2)
     if not SAFETY * spread < run.share:

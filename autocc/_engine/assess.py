@@ -63,7 +63,8 @@ def believe(panel: Panel, model: Model, weight: Weight) -> None:
     panel.examined, panel.witness_error, panel.tip_error = False, 0.0, 0.0
     for side, end in enumerate(panel.ends):
         if end.found:  # a jump is placed only to the nearest float
-            panel.rounding += math.ulp(end.x) * min(abs(panel.raw.item(-side)), abs(panel.raw.item(-2 if side else 1)))
+            height = abs(panel.values.item(-2 if side else 1))
+            panel.rounding += gain * panel.chart.grains[side] * height
         if end.tip:
             value, error = tip_estimate(panel, model, side, end.tip)
             panel.value += value

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import attrs
-import numpy as np
 
 from .._numerics.floats import TINY, UNDERFLOW
 from .accelerate import force
@@ -25,8 +24,8 @@ from .weights import Weight
 PANEL_SHARE = 0.25
 # Open panels are not worked on once their doubt is this small beside errors that must stay.
 HOPELESS = 0.1
-# With an acceptable answer in hand, each further digit may double the cost, plus this much.
-PATIENCE = 700
+# With an acceptable answer in hand, the cost may double, plus this much, for the sake of the aim.
+PATIENCE = 1000
 # Spikes that are negligible as sampled are followed up only so often: they may be rounding.
 MOST_CLIMBS = 20
 
@@ -87,18 +86,16 @@ def _subsolve(source: Source, a: float, b: float, weight: Weight, atol: float) -
 
 def _converge(run: Run, ledger: Ledger, trace: list[tuple[int, float, float]]) -> Status | None:
     """Refine the worst panel until the aim is met. Return a status if progress stalls first."""
-    deadline, milestone = math.inf, math.inf
+    deadline = math.inf
     while True:
-        spent = run.source.count
-        error, doubt = ledger.errors()
+        spent, (error, doubt) = run.source.count, ledger.errors()
         trace.append((spent, ledger.value, error))
         aim = run.goal.aim(ledger.value, ledger.mass)
         wish = min(aim, RESOLVED * ledger.mass)
         acceptable = run.goal.acceptable(ledger.value, ledger.mass)
-        if error > max(aim, min(acceptable, run.goal.fallback_rtol * ledger.mass)):
-            deadline, milestone = math.inf, math.inf
-        elif error < milestone / 10:
-            deadline, milestone = 2 * spent + PATIENCE, error
+        # An absolute fallback alone does not start the clock, or the scale of f would matter.
+        will_do = error <= max(aim, min(acceptable, run.goal.fallback_rtol * ledger.mass))
+        deadline = min(deadline, 2 * spent + PATIENCE) if will_do else math.inf
         panel = ledger.worst
         hopeless = ledger.settled > wish and doubt < HOPELESS * min(ledger.settled, ledger.mass)
         if panel is None or doubt + ledger.settled <= wish or hopeless or spent > deadline:
@@ -186,7 +183,9 @@ def _conclude(
             panel.error = max(panel.error, min(panel.doubt, panel.mass))
     error = total(panel.error for panel in panels)
     panels[0].evaluations += run.source.count - run.inherited - sum(p.evaluations for p in panels)
-    if error <= run.goal.aim(value, mass) < np.inf:
+    if not math.isfinite(value):
+        error, status = math.inf, Status.UNRESOLVED
+    elif error <= run.goal.aim(value, mass) < math.inf:
         status = Status.CONVERGED
     else:
         status = max(panels, key=lambda panel: panel.error).verdict or stopped or Status.NOISE

@@ -30,6 +30,8 @@ LAST_RUNGS = 4
 ABRUPT = 1e4
 # Stakes that shrink less than this from rung to rung add up to much more than the last.
 SLOWEST_DECAY = 0.7
+# A relative difference between rungs that is well clear of rounding.
+CLEAR = 1e-12
 # Never cut further out than this, so that a split always makes progress.
 WIDEST_CUT = 0.125
 
@@ -54,6 +56,7 @@ def grade(run: Run, panel: Panel, side: int) -> list[Panel]:
             return [panel]
         return _bottom_out(run, panel, side, clean, floor=True)
     if depth is not None:
+        end.graded = end.graded or (None if end.seam else _leading_law(rungs))
         return run.split(panel, [_cut(panel, side, depth)])
     first_bad = gap.depths[len(rungs)] if len(rungs) < len(gap.depths) else 0.0
     if first_bad > NEXT_TO_END or len(rungs) < 3:
@@ -93,6 +96,21 @@ def _bottom_out(run: Run, panel: Panel, side: int, rungs: list[Rung], floor: boo
     # The extrapolation needs a plain series, so a singular far end gets a panel of its own.
     halfway = [End(panel.chart.point(side, 0.5), seam=True)] if suspicious(panel, 1 - side) else []
     return run.split(panel, [cut, *halfway], without=end)
+
+
+def _leading_law(rungs: list[Rung]) -> Law | None:
+    """Return the rough law of the last differences that are clear of rounding, if it is singular."""
+    steps = [(d, g0 - g1) for (d, g0), (_, g1) in pairwise(rungs) if abs(g0 - g1) > CLEAR * abs(g1)]
+    ratios = [d0 / d1 for (d0, _), (d1, _) in pairwise(rungs)]
+    even = [step for step, ratio in zip(steps, ratios, strict=False) if ratio < 2 * ratios[0]]
+    orders = _mass_orders(even[-LAST_RUNGS:]) if len(even) >= LAST_RUNGS else None
+    if orders is None:
+        return None
+    exponent, spread = orders[-1] - 1, max(orders) - min(orders)
+    # A log makes the order creep, and leaves it several times that far from the exponent.
+    uncertainty = min(8 * spread + CLEAR**0.5, 0.5)
+    smooth = round(exponent) > 0 and abs(exponent - round(exponent)) < STEADY / 10
+    return None if smooth or spread > 2 * STEADY else Law(exponent, 0, uncertainty)
 
 
 def _divergent_law(rungs: list[Rung]) -> Law | None:

@@ -71,21 +71,23 @@ def judge_voids(panels: Sequence[Panel], allowed: float) -> None:
     voids = [panel for panel in panels if panel.verdict is Status.BAD_SAMPLES]
     if not voids:
         return
-    x = np.concatenate([panel.x for panel in panels])
-    height = np.nan_to_num(abs(np.concatenate([panel.raw for panel in panels])), posinf=0)
+    x, raw = np.concatenate([(panel.x, panel.raw) for panel in panels], axis=1)
+    x, raw = x[np.isfinite(raw)], raw[np.isfinite(raw)]
     heaviest = max(panels, key=lambda panel: panel.mass)
-    peak = heaviest.x[np.nan_to_num(abs(heaviest.values[1:-1]), posinf=0).argmax() + 1] if heaviest.model else math.nan
+    peak = math.nan
+    if heaviest.mass and heaviest.model:
+        peak = heaviest.x.item(abs(heaviest.values[1:-1]).argmax() + 1)
+    limits = panels[0].ends[0].x, panels[-1].ends[1].x
     for void in voids:
         a, b = (end.x for end in void.ends)
+        outside = np.maximum(a - x, x - b)
         reach = min(abs(a - peak), abs(b - peak))
-        zone = (a - DEAD_ZONE * reach <= x) & (x <= b + DEAD_ZONE * reach)
-        level = float(height[zone].max(initial=0))
-        bad = ~np.isfinite(void.values)
-        void.culprit = (float(void.x[bad][bad.sum() // 2]) if bad.any() else a, None)
-        if heaviest.mass > 0 and level * reach <= allowed:
-            void.verdict, void.truncation = Status.CONVERGED, level * reach
-            void.error = void.truncation
-        elif level > EXPLOSIVE and (a == panels[0].ends[0].x or b == panels[-1].ends[1].x):
-            void.verdict = Status.DIVERGENT
-            void.culprit = (b if b == panels[-1].ends[1].x else a, None)
-            void.value = math.copysign(math.inf, heaviest.value)
+        at_stake = reach * float(abs(raw[outside <= DEAD_ZONE * reach]).max(initial=0))
+        nearest = raw.item(outside.argmin()) if len(x) else 0.0
+        bad = void.x[~np.isfinite(void.values)]
+        void.culprit = (bad.item(len(bad) // 2) if len(bad) else a, None)
+        if at_stake <= allowed:
+            void.verdict, void.error = Status.CONVERGED, at_stake
+        elif abs(nearest) > EXPLOSIVE * (1 + abs(raw).min(initial=math.inf)) and {a, b} & {*limits}:
+            void.verdict, void.culprit = Status.DIVERGENT, (b if b in limits else a, None)
+            void.value = math.copysign(math.inf, nearest)

@@ -10,7 +10,6 @@ from .._numerics import chebyshev
 from .._numerics.model import Model, polynomial
 from .assess import believe
 from .gaps import departures
-from .goal import Status
 from .panel import BLUR_ULPS, Panel
 from .run import Run
 
@@ -23,14 +22,12 @@ FAINT = 1e-4
 # The cluster's distance from a node, in node spacings. Loud noise is sought much closer up,
 # since a fast oscillation looks just like it.
 FAINT_OFFSET, LOUD_OFFSET = 0.02, 1e-6
-# Averaging gains only the root of n, so it is not carried further than this.
-AVERAGING_LEVEL = 1024
-# It stops this far under the acceptable error, since the estimate of noise is itself noisy.
-MARGIN = 0.7
 # A probe departs from the model, for this test, at this many times the model's own noise.
 DEPARTS = 2.0
 # Relative noise below this does a rung no harm: it may be single precision, all over.
 CLEAN = 1e-6
+# The norm of the tail of white noise does not depend on n, and varies by less than this.
+ALIKE = 2.5
 # About how many rungs share the error allowed in a gap.
 RUNGS = 8
 # Noise must be caught before it is much louder than this, or the formula freezes into steps.
@@ -52,6 +49,15 @@ def series_is_noise(run: Run, panel: Panel, node: int) -> bool:
     height = EXPLAINS * panel.model.roughness().item(node - 1) / level.sines.item(node) * abs(envelope)
     clusters = ([depth + sign * offset * step for step in CLUSTER] for sign in (1, -1))
     return _all_rough(run, panel, side, clusters, height, panel.model)
+
+
+def is_known_noise(run: Run, panel: Panel) -> bool:
+    """Return whether the plateau is as high as noise already found, and as even."""
+    assert panel.model
+    if not run.noise or panel.chart.name != "linear":
+        return False
+    low, high = (run.noise * factor for factor in (1 / ALIKE, ALIKE))
+    return low < panel.model.tail < high and panel.model.previous < high
 
 
 def fails_to_improve(panel: Panel) -> bool:
@@ -109,6 +115,8 @@ def accept_noise(run: Run, panel: Panel, side: int | None) -> list[Panel]:
     """Mark a panel as noisy: all over, or towards one end."""
     assert panel.model
     panel.noisy = True
+    if side is None and panel.chart.name == "linear" and not run.noise:
+        run.noise = panel.model.tail
     if side is not None:
         panel.tried |= {"averaging"}  # more nodes would only go deeper into the noise
         panel.gap(side).noise_depth = panel.rule.gap
@@ -123,17 +131,6 @@ def accept_noise(run: Run, panel: Panel, side: int | None) -> list[Panel]:
 
 def _error_at_half(panel: Panel) -> float:
     return polynomial(chebyshev.rule(panel.rule.n // 2), panel.values[::2]).truncation
-
-
-def average(run: Run, panel: Panel) -> list[Panel]:
-    """Double n if that can still average the noise down to an acceptable error."""
-    n = panel.rule.n
-    hopeful = MARGIN < run.excess < math.sqrt(AVERAGING_LEVEL / n) and "averaging" not in panel.tried
-    fitted = panel.model and any(law and not (gap and gap.law) for law, gap in zip(panel.model.laws, panel.gaps, strict=True))
-    if hopeful and not fitted and panel.can_hold(2 * n):
-        return run.double(panel)
-    panel.verdict = Status.NOISE
-    return [panel]
 
 
 def _all_rough(

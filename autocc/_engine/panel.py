@@ -48,6 +48,7 @@ class End:
     anchor: float | None = None  # trouble nearby, to crowd the nodes towards
     hint: Law | None = None  # what the caller says happens here
     found: Law | None = None  # what the search that put a cut here saw
+    graded: Law | None = None  # what the probes showed, where no model fitted
     tip: Tip | None = None
 
 

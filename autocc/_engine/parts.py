@@ -77,7 +77,7 @@ def solve_parts(sampler: Sampler, problem: Problem, always_both: bool) -> list[O
     aim = problem.goal.aim(first.value, first.mass)
     spare = aim * math.sqrt(1 - (first.error / aim) ** 2) if first.error < aim < math.inf else 0.0
     goal = attrs.evolve(problem.goal, atol=spare or problem.goal.atol)
-    ends = [attrs.evolve(end, found=None) for end in problem.ends]
+    ends = [attrs.evolve(end, graded=None) for end in problem.ends]
     imaginary = _ImaginaryPart(sampler, real.record)
     blank = not first.mass and not real.has_imaginary
     return [first, solve(imaginary, attrs.evolve(problem, goal=goal, ends=ends), lambda: blank)]

@@ -34,6 +34,12 @@ REACH = 2
 SLOW_DECAY = 0.3
 # Those that fall less than this are of an unresolved oscillation: a kink gives 0.36.
 FLAT = 0.5
+# Averaging gains only the root of n, so it is not carried beyond this level...
+AVERAGING_LEVEL = 1024
+# ...and stops this far under the acceptable error, since the estimate of noise is itself noisy.
+AVERAGING_MARGIN = 0.7
+# A fit magnifies noise up to this much more than a graded panel does, where floats allow one.
+FIT_MAGNIFIES = 1e3
 # A peak wider than this share of its panel is cheaper to resolve by degree.
 WIDE_PEAK = 0.02
 
@@ -61,7 +67,7 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
     if gap > series and (model.steep or panel.noisy or series < run.share or (model.laws[side] and _leaves_only_noise(model))):
         return _treat_gap(run, panel, side)
     if panel.noisy:
-        return noise.average(run, panel)
+        return _treat_noise(run, panel, model)
     if _worth_doubling(panel, model):
         return run.double(panel)
     if model.misfit > model.truncation and model.terms and panel.error > INNOCENT * panel.mass:
@@ -104,6 +110,21 @@ def _cut_at_witness(run: Run, panel: Panel) -> list[Panel]:
     return run.split(panel, [cut])
 
 
+def _treat_noise(run: Run, panel: Panel, model: Model) -> list[Panel]:
+    """Average the noise down, if that can still make the error acceptable."""
+    n = panel.rule.n
+    sides = [side for side, law in enumerate(model.laws) if law]
+    if sides and 1 < run.excess < FIT_MAGNIFIES:
+        law = model.laws[sides[0]]
+        if law and panel.chart.grains[sides[0]] ** (law.exponent + 1) < LOOSE:
+            return _grade(run, panel, sides[0])
+    hopeful = AVERAGING_MARGIN < run.excess < math.sqrt(AVERAGING_LEVEL / n)
+    if hopeful and not sides and "averaging" not in panel.tried and panel.can_hold(2 * n):
+        return run.double(panel)
+    panel.verdict = Status.NOISE
+    return [panel]
+
+
 def _treat_gap(run: Run, panel: Panel, side: int) -> list[Panel]:
     """The series is good, but a probe disagrees with it."""
     assert panel.model
@@ -126,10 +147,15 @@ def _treat_series(run: Run, panel: Panel, model: Model) -> list[Panel]:
     earlier_decay = model.previous / (_second_quarter(model) + TINY)
     faint = model.tail < noise.FAINT * model.mass
     oscillating = earlier_decay > FLAT and not faint
+    if noise.is_known_noise(run, panel):
+        return noise.accept_noise(run, panel, None)
     if _settle_ripples(run, panel):
         return [panel]
-    if oscillating and _can_double(panel, TOP_LEVEL // 2) and _is_wavy(panel):
-        return run.double(panel)
+    if oscillating and _is_wavy(panel):
+        if n >= TOP_LEVEL / 2 and noise.series_is_noise(run, panel, int(model.roughness().argmax()) + 1):
+            return noise.accept_noise(run, panel, None)
+        if _can_double(panel, TOP_LEVEL // 2):
+            return run.double(panel)
 
     roughness = model.roughness()
     node, ranked = int(roughness.argmax()) + 1, sorted(roughness.tolist())
@@ -143,8 +169,7 @@ def _treat_series(run: Run, panel: Panel, model: Model) -> list[Panel]:
     # Algebraic decay slows down from one quarter to the next; geometric decay does not.
     if decay < min(SLOW_DECAY, 1.2 * earlier_decay) and _can_double(panel):
         return run.double(panel)
-    may_be_noise = n >= FIT_LEVEL if faint else n >= TOP_LEVEL / 2 and not local
-    if may_be_noise and noise.series_is_noise(run, panel, node):
+    if faint and n >= FIT_LEVEL and noise.series_is_noise(run, panel, node):
         return noise.accept_noise(run, panel, None)
     if local and ("wide peak" not in panel.tried or n >= TOP_LEVEL / 2):
         return _treat_spot(run, panel, node)
@@ -188,10 +213,8 @@ def _fit_end(run: Run, panel: Panel, side: int) -> list[Panel] | None:
     loose = run.share > LOOSE * panel.mass
     if not both and (n == FIT_LEVEL or loose) and ends.try_terms(run, panel, side):
         return [panel]
-    if loose and try_extrapolation(run, panel):
-        return [panel]
     if both:
-        return _split_at(run, panel, [n // 2])
+        return [panel] if try_extrapolation(run, panel) else _split_at(run, panel, [n // 2])
     if _can_double(panel, FIT_LEVEL):
         return run.double(panel)
     return [panel] if ends.try_fitted_powers(run, panel) else None
@@ -226,7 +249,7 @@ def _treat_spot(run: Run, panel: Panel, node: int) -> list[Panel]:
 
 
 def _grade(run: Run, panel: Panel, side: int) -> list[Panel]:
-    if _settle_ripples(run, panel):
+    if _settle_ripples(run, panel) or try_extrapolation(run, panel):
         return [panel]
     cut = run.weight.before_grading(panel, side)
     return run.split(panel, [cut]) if cut else grade(run, panel, side)

@@ -38,6 +38,7 @@ class Run:
         self.excess = math.inf  # the total error over what would be acceptable
         self.inherited = source.count  # evaluations made before this run
         self.exacting = goal.rtol < LOOSE and not goal.atol
+        self.noise = 0.0  # the norm of the tail of a panel that was found to be noisy all over
         self.climbs = 0  # spikes followed up so far
         self.holes = 0  # isolated bad samples so far
 
@@ -151,8 +152,8 @@ def share_out(panels: Sequence[Panel], witnesses: Array) -> None:
     if not witnesses.size:
         return
     witnesses = witnesses[:, witnesses[0].argsort()]
-    starts = witnesses[0].searchsorted([panel.ends[0].x for panel in panels], "right").tolist()
-    stops = witnesses[0].searchsorted([panel.ends[1].x for panel in panels]).tolist()
+    starts = witnesses[0].searchsorted([panel.chart.a for panel in panels], "right").tolist()
+    stops = witnesses[0].searchsorted([panel.chart.b for panel in panels]).tolist()
     for panel, start, stop in zip(panels, starts, stops, strict=True):
         panel.witnesses, panel.examined = witnesses[:, start:stop], False
 

@@ -28,6 +28,8 @@ GENTLE_ANGLE = 1.0
 PIECE_RATIO = 4.0
 # ...down to this depth, where the wave is constant.
 HEAD_DEPTH = 2.0**-60
+# Relative to the mass: the rounding that re-expansion adds.
+REEXPANSION = 16 * EPS
 # The last panel of a half line begins at least this many radians out, and spans this ratio.
 HORIZON_ANGLE, HORIZON_RATIO = 400.0, 1e8
 # It is pushed out by this ratio when f proves not to be smooth there.
@@ -112,6 +114,7 @@ class Wave(Weight):
             integral = chart.scale * self._mean(model.coefficients, chart.scale, *phases)
         else:
             integral = self._by_pieces(panel, model, 0) + self._by_pieces(panel, model, 1)
+            model.misfit = max(model.misfit, REEXPANSION * mass / gain)
         # 2 / pi is the mean of |sin|.
         return (self._turn * integral).real, mass * 2 / math.pi, gain
 

@@ -75,6 +75,8 @@ class Algebraic(Weight):
         ]
         if chart.name != "linear" or not (left or right):
             return None
+        if left and right and left.log_power and right.log_power and left.exponent + right.exponent < -1:
+            return None  # these moments cancel badly; each half of the range has better ones
         smooth = panel.raw
         for side, law in enumerate(laws):
             smooth = smooth * (np.power(chart.scale, law.exponent) if law else self._factor(side, panel.x))
@@ -108,6 +110,8 @@ class Cauchy(Weight):
     def prepare(self, ends: list[End]) -> list[End]:
         pole = self._pole
         if not ends[0].x < pole < ends[-1].x:
+            if math.isfinite(ends[-1].x - ends[0].x):
+                ends[0 if pole < ends[0].x else -1].anchor = pole
             return ends
         # A cut at the pole would leave two divergent halves.
         clearance = 1e-9 * abs(pole)

@@ -16,14 +16,24 @@ from . import chebyshev
 from .chebyshev import MISS, PROBE_DEPTH, STRAIGHT_DEPTH
 from .floats import EPS, ROUNDING, TINY, Array, read_only
 from .model import Law, Terms
-from .powers import CONFIDENCE, FINAL_STEP, LARGEST_EXPONENT, MOST_STEPS, POOR_FIT, load_lapack, logarithmic_law
+from .powers import (
+    CONFIDENCE,
+    FINAL_STEP,
+    LARGEST_EXPONENT,
+    MOST_STEPS,
+    POOR_FIT,
+    SNAP_DISTANCE,
+    load_lapack,
+    logarithmic_law,
+    snapped,
+)
 
 # Each further term is about n^2 times smaller in the tail: six reach rounding at n = 64.
 TERM_COUNT = 6
 # A step longer than this has left the range in which the linearisation means anything.
 LONGEST_STEP = 0.25
 # What the terms leave out is partly absorbed by the fit, so the residual understates it.
-ABSORBED = 4.0
+ABSORBED = 6.0
 # Far more so if the residual is above rounding, since the terms may then be the wrong ones.
 INEXACT = 50.0
 # Residuals within this factor are equally good.
@@ -205,9 +215,10 @@ def _fit_free(
     exact = (-1 / orders) ** logs / orders
     exact = np.concatenate([exact, [amplitudes.dot((-1 - logs) / orders * exact)]])
     leverage, _ = lapack.dtrtrs(factors[: count + 1], exact - columns.dot(weights), trans=1)
+    uncertainty = CONFIDENCE * standard_error + 4 * EPS
     return TermFit(
         Terms(exponent + offsets, logs, solution[:count]),
-        Law(exponent, start.log_power, CONFIDENCE * standard_error + EPS),
+        Law(snapped(exponent, min(uncertainty / 2, SNAP_DISTANCE)), start.log_power, uncertainty),
         scatter,
         ABSORBED * CONFIDENCE * scatter * math.hypot(*leverage.tolist()),
     )
