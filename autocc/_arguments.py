@@ -81,7 +81,9 @@ def read_method(method: Any) -> str:
     return method
 
 
-def read_function(func: Any, args: Any, vectorized: Any) -> tuple[Callable[[Any], Any], bool | None]:
+def read_function(
+    func: Any, args: Any, vectorized: Any
+) -> tuple[Callable[[Any], Any], bool | None]:
     """Return a function of x alone, and whether it takes arrays (None: find out)."""
     if not isinstance(args, tuple):
         args = (args,)
@@ -118,7 +120,9 @@ def read_laws(exponents: Exponents | None) -> dict[float, Law]:
     if exponents is None:
         return {}
     if not isinstance(exponents, Mapping):
-        raise TypeError(f"exponents must map places to exponents, as {{0: -0.5}}, not {exponents!r}")
+        raise TypeError(
+            f"exponents must map places to exponents, as {{0: -0.5}}, not {exponents!r}"
+        )
     laws = {}
     for place, given in exponents.items():
         name, x = f"exponents[{place!r}]", limit_value(place, "in the keys of exponents")
@@ -131,7 +135,9 @@ def read_laws(exponents: Exponents | None) -> dict[float, Law]:
         law = laws[x] = law_in_x(Law(real(pair[0], name), int(log_power)), x)
         if not -1 < law.exponent < math.inf:
             bound = "above" if math.isfinite(x) else "below"
-            raise ValueError(f"{name} must be {bound} -1 for the integral to exist, not {pair[0]!r}")
+            raise ValueError(
+                f"{name} must be {bound} -1 for the integral to exist, not {pair[0]!r}"
+            )
     return laws
 
 
@@ -163,7 +169,9 @@ def read_weight(weight: Any, wvar: Any, a: float, b: float) -> Weight | float:
             raise ValueError(f"weight {weight!r} needs finite limits")
         if not isinstance(wvar, tuple | list | np.ndarray) or np.shape(wvar) != (2,):
             raise TypeError(f"wvar must be (alpha, beta) for weight {weight!r}, not {wvar!r}")
-        left, right = (Law(real(w, "wvar"), log) for w, log in zip(wvar, ALGEBRAIC[weight], strict=True))
+        left, right = (
+            Law(real(w, "wvar"), log) for w, log in zip(wvar, ALGEBRAIC[weight], strict=True)
+        )
         if not (left.exponent > -1 and right.exponent > -1):
             raise ValueError(f"both exponents in wvar must be above -1, not {wvar!r}")
         return Algebraic((a, b), (left, right))

@@ -44,7 +44,9 @@ def _from_capsule(func: Any, args: tuple[Any, ...]) -> Callable[[float], float]:
         raise ValueError(f"func has the signature {func.signature!r}, which is not one of: {known}")
     packed, takes_data = SIGNATURES[func.signature]
     capsule = tuple.__getitem__(func, 0)
-    pointer = ctypes.PYFUNCTYPE(c_void_p, py_object, c_char_p)(("PyCapsule_GetPointer", ctypes.pythonapi))
+    pointer = ctypes.PYFUNCTYPE(c_void_p, py_object, c_char_p)(
+        ("PyCapsule_GetPointer", ctypes.pythonapi)
+    )
     context = ctypes.PYFUNCTYPE(c_void_p, py_object)(("PyCapsule_GetContext", ctypes.pythonapi))
     address = pointer(capsule, func.signature.encode())
     return _Compiled(func, address, packed, (context(capsule),) * takes_data, args)

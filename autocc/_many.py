@@ -164,7 +164,9 @@ class _Members:
             return tuple(map(apply, item)) if isinstance(item, tuple) else apply(item)
 
         laws = self.exponents and {x: apply_within(law) for x, law in self.exponents.items()}
-        return _Members(change(self.a), change(self.b), apply_within(self.args), laws, apply_within(self.wvar))
+        return _Members(
+            change(self.a), change(self.b), apply_within(self.args), laws, apply_within(self.wvar)
+        )
 
 
 def _gather(
@@ -235,8 +237,20 @@ def _solve_chunk(job: _Job, members: _Members) -> tuple[NDArray[Any], ...]:
         one = members.take(index)
         func, vectorized = read_function(job.func, one.args, job.vectorized)
         sampler = Sampler(func, vectorized, job.max_evals - int(neval[index]), allow_complex=True)
-        laws = one.exponents and {x: law for x, law in one.exponents.items() if low[index] <= x <= high[index]}
-        outcomes = run_one(sampler, float(one.a), float(one.b), job.goal, job.points, laws, job.weight, one.wvar, job.method)
+        laws = one.exponents and {
+            x: law for x, law in one.exponents.items() if low[index] <= x <= high[index]
+        }
+        outcomes = run_one(
+            sampler,
+            float(one.a),
+            float(one.b),
+            job.goal,
+            job.points,
+            laws,
+            job.weight,
+            one.wvar,
+            job.method,
+        )
         number, error[index], decisive = combine(outcomes, job.goal, sign.item(index))
         value = value.astype(complex, copy=False) if len(outcomes) > 1 else value
         value[index], status[index] = number, decisive.status
@@ -257,12 +271,20 @@ class _WholeArrays:
         except Exception:
             return None  # one by one, a real fault will show again
         self.counts[index] += x.shape[1]
-        if type(values) is not np.ndarray or values.shape != x.shape or values.dtype.kind not in "fiub":
+        if (
+            type(values) is not np.ndarray
+            or values.shape != x.shape
+            or values.dtype.kind not in "fiub"
+        ):
             return None
         if not self._checked:
-            row, column = divmod(int(np.nan_to_num(abs(values * 1.0), posinf=0).argmax()), x.shape[1])
+            row, column = divmod(
+                int(np.nan_to_num(abs(values * 1.0), posinf=0).argmax()), x.shape[1]
+            )
             spots = ((0, 1), (-1, -3), (row, column))
-            self._checked = all(self._agrees(index[i], x.item(i, j), values.item(i, j)) for i, j in spots)
+            self._checked = all(
+                self._agrees(index[i], x.item(i, j), values.item(i, j)) for i, j in spots
+            )
         return values.astype(float) if self._checked else None
 
     def _agrees(self, member: int, x: float, expected: float) -> bool:

@@ -41,7 +41,14 @@ def _draw_samples(axes: Any, result: "Result") -> None:
         nodes = [np.array(p.samples)[:, 1:-1] for p in result.panels if p.part == part]
         if nodes:
             x, y = points = np.hstack(nodes)
-            axes.plot(x, np.where((abs(points) < DRAWABLE).all(axis=0), y, np.nan), ".-", ms=3, lw=0.6, label=part)
+            axes.plot(
+                x,
+                np.where((abs(points) < DRAWABLE).all(axis=0), y, np.nan),
+                ".-",
+                ms=3,
+                lw=0.6,
+                label=part,
+            )
             drawn.append(points[:, (abs(points) < DRAWABLE).all(axis=0)])
     if len(drawn) > 1:
         axes.legend(fontsize="small")

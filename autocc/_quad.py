@@ -34,6 +34,9 @@ from ._numerics.floats import EPS
 
 # scipy refuses a relative tolerance below this, unless there is an absolute one.
 SMALLEST_EPSREL = 50 * EPS
+# The error given for noise is about seven standard errors, and single precision is near scipy's
+# default tolerance. So with no tolerance given, noise warns only beyond this many times that.
+NOISE_SLACK = 4.0
 # scipy's least `limlst`.
 FEWEST_CYCLES = 3
 
@@ -150,12 +153,19 @@ def quad(
             value, error, begun = play_openings(sampler, edges, goal)
             if error < math.inf:
                 return sign * value, error
-        ends, factor = read_ends(a, b, points, exponents) if not begun else [begun[0].ends[0], *(p.ends[1] for p in begun)], read_weight(weight, wvar, a, b)
+        ends, factor = (
+            read_ends(a, b, points, exponents)
+            if not begun
+            else [begun[0].ends[0], *(p.ends[1] for p in begun)],
+            read_weight(weight, wvar, a, b),
+        )
         if isinstance(factor, float):
             outcomes = [foregone(factor)] * (1 + bool(complex_func))
         else:
             problem = Problem(ends, goal, factor, limit=limit or math.inf, begun=begun)
-            outcomes = solve_parts(sampler, problem, True) if complex_func else [solve(sampler, problem)]
+            outcomes = (
+                solve_parts(sampler, problem, True) if complex_func else [solve(sampler, problem)]
+            )
 
     size = math.hypot(*(part.value for part in outcomes if math.isfinite(part.value)))
     acceptable = goal.acceptable(size, sum(part.mass for part in outcomes))
@@ -164,7 +174,13 @@ def quad(
         reraise(part, sampler.failures)
         if goal.rtol != goal.rtol and part.status is Status.CONVERGED:
             part.status = Status.NOISE  # scipy flags a tolerance of NaN
-        failed = part.status is not Status.CONVERGED and not part.error <= acceptable < math.inf
+        noisy = (
+            goal is _DEFAULT_GOAL
+            and part.status is Status.NOISE
+            and any(p.noisy for p in part.panels)
+        )
+        allowed = acceptable * (NOISE_SLACK if noisy else 1)
+        failed = part.status is not Status.CONVERGED and not part.error <= allowed < math.inf
         text = (_quadpack.message(part, limit, cycles),) if failed else ()
         if not full_output:
             if failed:

@@ -13,7 +13,13 @@ DEFAULT_LIMIT = 50
 # The rows of scipy's table of moments. autocc needs no such table and leaves it at zero.
 MOMENT_ROWS = 25
 # QUADPACK's number for each way that a cycle of a half line can fail.
-CYCLE_CODES = {Status.BUDGET: 1, Status.NOISE: 2, Status.UNRESOLVED: 3, Status.BAD_SAMPLES: 3, Status.DIVERGENT: 5}
+CYCLE_CODES = {
+    Status.BUDGET: 1,
+    Status.NOISE: 2,
+    Status.UNRESOLVED: 3,
+    Status.BAD_SAMPLES: 3,
+    Status.DIVERGENT: 5,
+}
 CYCLE_EXPLANATIONS = {
     1: "The maximum number of subdivisions was reached on this piece.",
     2: "The occurrence of roundoff error kept this piece from the tolerance.",
@@ -33,7 +39,9 @@ def message(outcome: Outcome, limit: int | None, cycles: bool) -> str:
     elif cycles:
         opening = "Bad integrand behavior was met on the half line."
     elif status is Status.BUDGET:
-        opening = f"The maximum number of subdivisions ({limit or len(outcome.panels)}) has been reached."
+        opening = (
+            f"The maximum number of subdivisions ({limit or len(outcome.panels)}) has been reached."
+        )
     elif status is not Status.UNRESOLVED:
         opening = "The occurrence of roundoff error or of bad values prevents the tolerance."
     elif panel and (panel.tip_error or panel.culprit):

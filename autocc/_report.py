@@ -65,7 +65,11 @@ def _sections(result: "Result") -> list[tuple[str, str | Table]]:
             methods = Counter(panel.method for panel in result.panels).most_common()
             sections.append(("all panels", ", ".join(f"{count} {name}" for name, count in methods)))
     if 0 < result.error < math.inf:
-        parts = (f"{name} {size:.1e}" for name, size in result.error_parts.items() if size or name != "noise")
+        parts = (
+            f"{name} {size:.1e}"
+            for name, size in result.error_parts.items()
+            if size or name != "noise"
+        )
         sections.append(("error", ", ".join(parts)))
     return sections
 

@@ -213,7 +213,9 @@ def combine(outcomes: list[Outcome], goal: Goal, sign: float) -> tuple[Any, floa
     mass = re.mass + im.mass
     if error <= goal.aim(math.hypot(re.value, im.value), mass) < math.inf:
         return value, error, attrs.evolve(re, status=Status.CONVERGED, mass=mass)
-    worst = max(outcomes, key=lambda part: (not part.error < math.inf, bool(part.status), part.error))
+    worst = max(
+        outcomes, key=lambda part: (not part.error < math.inf, bool(part.status), part.error)
+    )
     return value, error, attrs.evolve(worst, status=worst.status or Status.NOISE)
 
 
@@ -228,4 +230,6 @@ def make_result(outcomes: list[Outcome], goal: Goal, sign: float, neval: int) ->
     status = decisive.status
     success = status is Status.CONVERGED
     trace = outcomes[0].trace
-    return Result(value, error, neval, success, status, explain(decisive), panels, found, trace, sign)
+    return Result(
+        value, error, neval, success, status, explain(decisive), panels, found, trace, sign
+    )

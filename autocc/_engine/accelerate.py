@@ -38,25 +38,25 @@ def extrapolate(panel: Panel, method: str, laws: tuple[Law | None, Law | None]) 
 
 
 def try_extrapolation(run: Run, panel: Panel) -> bool:
-    """Where no fit explains the samples, see whether both accelerators agree well enough."""
+    """Where no fit explains the samples, extrapolate by Richardson, checked by epsilon."""
     loose = run.share > LOOSE * panel.mass and not panel.noisy
     if not (loose and panel.has_plain_sums and panel.first_try(("sums", panel.rule.n))):
         return False
-    value, spread = steadiest(extrapolate(panel, "epsilon", (None, None)).table, 2)
-    if not SAFETY * spread < run.share:
-        return False
     n = panel.rule.n
     roughness = panel.expand(panel.values).roughness()
-    if roughness[n // 8 : -n // 8].max() > QUIET_MIDDLE * roughness.max():
+    inside = float(roughness[n // 4 : -n // 4].max())
+    if not (inside < QUIET_MIDDLE * roughness.max() and SAFETY * panel.gain * inside < run.share):
         return False
     left, right = (_steady_law(run, panel, side) for side in (0, 1))
     if left is None or right is None:
         return False
     richardson = extrapolate(panel, "richardson", (_singular(left), _singular(right)))
-    best, best_spread = steadiest(richardson.table, 2)
-    inside = float(roughness[n // 8 : -n // 8].max()) * panel.chart.scale
-    error = SAFETY * (max(best_spread, spread, abs(best - value)) + inside)
-    if not error < min(run.share, panel.error):
+    best, spread = steadiest(richardson.table, 3)
+    check, check_spread = steadiest(extrapolate(panel, "epsilon", (None, None)).table, 2)
+    error = SAFETY * (spread + panel.gain * inside)
+    if not (
+        error < min(run.share, panel.error) and abs(best - check) < SAFETY * check_spread + error
+    ):
         return False
     hear_witnesses(panel, run.weight)
     if panel.witness_error or panel.tip_error:

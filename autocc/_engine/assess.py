@@ -79,7 +79,8 @@ def total_up(panel: Panel) -> None:
     error = series + unseen + panel.rounding + panel.tip_error
     panel.error = panel.doubt = error if error < math.inf else math.inf
     if math.inf > error > INNOCENT * panel.mass:
-        suspect = 0.0 if panel.noisy else panel.misfit + (not panel.model.steep) * panel.truncation
+        suspect = panel.misfit + (not panel.model.steep) * panel.truncation
+        suspect *= suspect > INNOCENT * panel.mass / 2 and not panel.noisy
         for gap, hidden in zip(panel.gaps, panel.gap_errors, strict=True):
             if hidden > series and not (gap and gap.dense):
                 suspect += hidden
@@ -102,7 +103,9 @@ def hear_witnesses(panel: Panel, weight: Weight) -> None:
     u = t if model.laws == (None, None) else panel.chart.depth(1, x)  # a polynomial needs no u
     miss = abs(panel.chart.weigh(x, weight.fold(panel.chart, x, raw)) - model.at(t, u))
     # The interpolant is itself off by a few tail norms, more towards the ends.
-    allowance = (model.tail + ROUNDING * model.mass) * (NOISY_ALLOWANCE if panel.noisy else ALLOWANCE)
+    allowance = (model.tail + ROUNDING * model.mass) * (
+        NOISY_ALLOWANCE if panel.noisy else ALLOWANCE
+    )
     if miss.item(miss.argmax()) <= allowance:
         return
     u = panel.chart.depth(1, x)

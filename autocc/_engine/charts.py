@@ -82,7 +82,9 @@ class Logarithmic:
         return x + self._origin
 
     def point(self, side: int, depth: float) -> float:
-        return self._origin + self._offsets[side] * math.exp(self._rate * (-depth if side else depth))
+        return self._origin + self._offsets[side] * math.exp(
+            self._rate * (-depth if side else depth)
+        )
 
     def depth(self, side: int, x: Lanes) -> Lanes:
         offset = self._offsets[side]

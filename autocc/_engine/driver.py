@@ -80,7 +80,9 @@ def solve(source: Source, problem: Problem, is_blank: Callable[[], bool] = lambd
 
 
 def _subsolve(source: Source, a: float, b: float, weight: Weight, atol: float) -> list[Panel]:
-    outcome = solve(source, Problem([End(a, True), End(b, True)], Goal(0, atol), weight), lambda: False)
+    outcome = solve(
+        source, Problem([End(a, True), End(b, True)], Goal(0, atol), weight), lambda: False
+    )
     return outcome.panels if outcome.status in (Status.CONVERGED, Status.NOISE) else []
 
 
@@ -125,11 +127,19 @@ def _cross_examine(run: Run, ledger: Ledger) -> bool:
     for panel in unheard:
         hear_witnesses(panel, run.weight)
         # A spike that matters as it stands is refined like anything else.
-        overlooked = not panel.witness_error and (panel.mass < RESOLVED * ledger.mass or panel.chart.anchor is not None and not panel.generation)
+        overlooked = not panel.witness_error and (
+            panel.mass < RESOLVED * ledger.mass
+            or panel.chart.anchor is not None
+            and not panel.generation
+        )
         spike = find_spike(panel) if overlooked and run.climbs < MOST_CLIMBS else None
         if spike is not None:
             run.climbs += 1
-            panel.worst_witness, panel.witness_error, panel.doubt = spike, panel.error + TINY, math.inf
+            panel.worst_witness, panel.witness_error, panel.doubt = (
+                spike,
+                panel.error + TINY,
+                math.inf,
+            )
     contradicted = any(panel.witness_error for panel in unheard)
     if contradicted:
         ledger.reset(panels)

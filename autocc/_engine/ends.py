@@ -29,13 +29,17 @@ def suspicious(panel: Panel, side: int) -> bool:
         return False
     if end.hint or model.laws[side]:
         return True
-    return misses_badly(model.smooth.item(-side), model.smooth.item(-2 if side else 1), model.misses[side])
+    return misses_badly(
+        model.smooth.item(-side), model.smooth.item(-2 if side else 1), model.misses[side]
+    )
 
 
 def misses_badly(probe: Lanes, nearest: Lanes, miss: Lanes) -> Lanes:
     """Return whether a probe is far from both the series and the nearest node."""
     size = abs(probe) + abs(nearest)
-    return (abs(miss) > SUSPICIOUS_MISS * (abs(probe) + abs(probe - miss))) & (abs(probe - nearest) > SUSPICIOUS_CHANGE * size)
+    return (abs(miss) > SUSPICIOUS_MISS * (abs(probe) + abs(probe - miss))) & (
+        abs(probe - nearest) > SUSPICIOUS_CHANGE * size
+    )
 
 
 def try_probed_powers(run: Run, panel: Panel) -> bool:

@@ -11,6 +11,8 @@ from .panel import BLUR_ULPS, Gap, Panel
 
 # Bad samples deeper than this are right next to the end. It is where 1 - cos(x) becomes 0.
 NEXT_TO_END = 3e-8
+# The longest step between rungs. Only a rung taken to check a power lies further down.
+STRIDE = 2.0**-16
 # An end value this far below the nearest node's is a zero, where one deep probe sees nothing.
 VANISHING = 1e-6
 # The second node is four times as far from the end as the first, so 1/d grows fourfold.
@@ -19,6 +21,8 @@ TOO_STEEP = 4.5
 ORDER_SLACK = 2e-3
 # A departure from the model whose mass shrinks slower than this power may not be summable.
 SLOWEST_ORDER = 0.03
+
+Departure = tuple[float, float, float, float]
 
 
 def gap_error(panel: Panel, model: Model, side: int) -> float:
@@ -31,7 +35,10 @@ def gap_error(panel: Panel, model: Model, side: int) -> float:
     error = abs(model.misses[side]) * (1 if shift is None else abs(shift) + 1)
     if abs(probe) * PROBE_DEPTH > model.rule.gap * (abs(nearest) + model.fuzz):
         return math.inf  # the mass grows towards the end
-    if abs(probe) < abs(nearest) > TOO_STEEP * abs(model.smooth.item(-3 if side else 2)) and not model.steep:
+    if (
+        abs(probe) < abs(nearest) > TOO_STEEP * abs(model.smooth.item(-3 if side else 2))
+        and not model.steep
+    ):
         return math.inf  # f soars towards the end but is gone at the probe: there is a peak between
     if abs(probe) < VANISHING * abs(nearest):
         probe, depth = panel.values.item(-side), panel.chart.depth(side, panel.x.item(-side))
@@ -58,7 +65,7 @@ def is_plain_zero(depths: Lanes, values: Lanes, xp: Lanes) -> Lanes:
     return one_sign & (abs((order + 0.5) % 1 - 0.5) < ORDER_SLACK)
 
 
-def departures(panel: Panel, model: Model, side: int, gap: Gap) -> list[tuple[float, ...]]:
+def departures(panel: Panel, model: Model, side: int, gap: Gap) -> list[Departure]:
     """Return, for each probe that counts: its depth, the model, the miss, and the model's noise."""
     if gap.depths[0] < STRAIGHT_DEPTH and model.log_shifts == (None, None):
         expected = model.near_end(side, gap.depths)
@@ -80,7 +87,7 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
     law = model.laws[side]
     exponent = min(law.exponent, 0.0) if law else 0.0
     above, size_above = model.rule.gap, abs(panel.values.item(-2 if side else 1))
-    total, stake, remainder = 0.0, (size_above + model.fuzz) * above, 0.0
+    total, stake, remainder = gap.noise_error, (size_above + model.fuzz) * above, 0.0
     for depth, guess, miss, noise in departures(panel, model, side, gap):
         if miss != miss:
             if above > NEXT_TO_END and not (gap.dense and depth < NEXT_TO_END):
@@ -92,7 +99,7 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
         height = max(miss * (above / depth) ** exponent, relative * size_above)
         if not law and abs(guess) < noise:
             height = max(height, size_above)  # a zero: this probe is blind
-        total += height * above / (1 + exponent)
+        total += height * (above if law else min(above, depth / STRIDE)) / (1 + exponent)
         remainder = _remainder(stake, miss * depth, above / depth) if not law else 0.0
         above, size_above, stake = depth, abs(guess), miss * depth
     return total + remainder

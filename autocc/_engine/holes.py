@@ -41,7 +41,9 @@ def mend(run: Run, panel: Panel) -> list[Panel]:
     after = run.open([stop, right], panel) if stop.x < right.x else []
     void = Panel(start, stop, panel.chart)
     void.rule = panel.rule
-    void.x, void.raw, void.values = (a[first : last + 1] for a in (panel.x, panel.raw, panel.values))
+    void.x, void.raw, void.values = (
+        a[first : last + 1] for a in (panel.x, panel.raw, panel.values)
+    )
     return [*before, _void(void), *after]
 
 

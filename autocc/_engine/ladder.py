@@ -5,6 +5,7 @@ import math
 from .._numerics.floats import Lanes
 from .._numerics.model import Law
 from .._numerics.powers import probed_exponent, snapped
+from .gaps import STRIDE
 from .goal import FLOOR
 from .panel import PROBE_ULPS, Gap, Panel
 from .run import Run
@@ -17,7 +18,7 @@ DEEPEST_CHECK = 1e-150
 # ...and any other end is followed to just short of the smallest floats,
 DEEPEST_RUNG = 1e-280
 # in long strides, a few at a time.
-STRIDE, STRIDES = 2.0**-16, 6
+STRIDES = 6
 
 
 def add_rungs(run: Run, panel: Panel, side: int, depths: list[float]) -> Gap:

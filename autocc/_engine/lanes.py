@@ -15,8 +15,9 @@ from .._numerics.chebyshev import MISS, PROBE_DEPTH
 from .._numerics.floats import UNDERFLOW, Array
 from .._numerics.powers import probed_exponent, snapped
 from .ends import misses_badly
+from .gaps import STRIDE
 from .goal import FLOOR, RESOLVED, Goal
-from .ladder import RUNG_RATIO, STRIDE, abyss_depth
+from .ladder import RUNG_RATIO, abyss_depth
 from .layout import VAST
 from .opening import FIRST_PLACES
 from .panel import PROBE_ULPS
@@ -59,7 +60,9 @@ class _Lanes:
         return np.spacing(abs(self.limits[:, side, None])) / self.width
 
 
-def solve_lanes(evaluate: Evaluate, a: Array, b: Array, goal: Goal, budget: int) -> tuple[Array, Array]:
+def solve_lanes(
+    evaluate: Evaluate, a: Array, b: Array, goal: Goal, budget: int
+) -> tuple[Array, Array]:
     """Return values and errors for ranges with a < b. Lanes that did not finish hold NaN."""
     value, error = np.full((2, len(a)), np.nan)
     level = chebyshev.rule(chebyshev.FIRST_LEVEL)
@@ -79,13 +82,18 @@ def solve_lanes(evaluate: Evaluate, a: Array, b: Array, goal: Goal, budget: int)
         values = evaluate(lanes.index, x)
         if values is None:
             break
-        lanes.x, lanes.values = chebyshev.interleave(lanes.x, x), chebyshev.interleave(lanes.values, values)
+        lanes.x, lanes.values = (
+            chebyshev.interleave(lanes.x, x),
+            chebyshev.interleave(lanes.values, values),
+        )
     return value, error
 
 
 def _open(evaluate: Evaluate, a: Array, b: Array) -> _Lanes | None:
     width = b - a
-    index = np.flatnonzero((np.spacing(np.maximum(-a, b)) < COARSEST_GRAIN * width) & (width < VAST))
+    index = np.flatnonzero(
+        (np.spacing(np.maximum(-a, b)) < COARSEST_GRAIN * width) & (width < VAST)
+    )
     limits = np.column_stack([a, b])[index]
     x = limits.dot(FIRST_PLACES.T)
     smooth = np.tile(Power(0.0, 0.0, PROBE_DEPTH, 0.0), (len(index), 2, 1))
@@ -122,7 +130,10 @@ def _measure_powers(evaluate: Evaluate, lanes: _Lanes, level: chebyshev.Rule) ->
             abyss = _rungs(evaluate, some.keep(deep), side, needed[deep, None])
             if abyss is None:
                 return None
-            three = ([*(row[deep] for row in rows[1:]), last[0]] for rows, last in zip((depths, values), abyss, strict=True))
+            three = (
+                [*(row[deep] for row in rows[1:]), last[0]]
+                for rows, last in zip((depths, values), abyss, strict=True)
+            )
             exponent[deep], uncertainty[deep], clean[deep] = probed_exponent(*three, np)  # type: ignore[call-arg]
         exponent = snapped(exponent)
         pure[chosen] &= clean & (exponent > -1)
@@ -131,7 +142,9 @@ def _measure_powers(evaluate: Evaluate, lanes: _Lanes, level: chebyshev.Rule) ->
     return lanes.keep(pure) if pure.any() else None
 
 
-def _rungs(evaluate: Evaluate, lanes: _Lanes, side: int, depths: Array) -> tuple[Array, Array] | None:
+def _rungs(
+    evaluate: Evaluate, lanes: _Lanes, side: int, depths: Array
+) -> tuple[Array, Array] | None:
     x = lanes.point(side, depths)
     values = evaluate(lanes.index, x)
     return None if values is None else (lanes.depth(side, x).T, values.T)
@@ -148,7 +161,10 @@ def _judge(lanes: _Lanes, level: chebyshev.Rule, goal: Goal) -> tuple[Array, Arr
     summary = np.ascontiguousarray(level.analyse(quotient).T)
     quotient_mass, mass = (abs(values).dot(level.weights) for values in (quotient, lanes.values))
     # Scaled, so that the squares neither overflow nor vanish.
-    norms = (quotient_mass * np.linalg.norm(summary[block] / quotient_mass, axis=0) for block in level.blocks)
+    norms = (
+        quotient_mass * np.linalg.norm(summary[block] / quotient_mass, axis=0)
+        for block in level.blocks
+    )
     depths = [lanes.depth(side, lanes.x[:, -side, None])[:, 0] for side in (0, 1)]
     sizes = (*norms, quotient_mass, mass)
     found = estimate(level, quotient.T, summary, sizes, lanes.witness, depths, powers, np)

@@ -42,7 +42,9 @@ def lay_out(source: Source, ends: list[End]) -> tuple[list[End], Array]:
             new_cuts, scouts = _scout(source, start, limit)
             cuts += [cut for cut in new_cuts if left.x < cut.x < right.x]
             samples.append(scouts)
-    return sorted({end.x: end for end in cuts + ends}.values(), key=lambda end: end.x), np.hstack(samples)
+    return sorted({end.x: end for end in cuts + ends}.values(), key=lambda end: end.x), np.hstack(
+        samples
+    )
 
 
 def _unit(start: float) -> float:
@@ -64,12 +66,19 @@ def _scout(source: Source, start: float, limit: float) -> tuple[list[End], Array
     x = start + direction * d
     # The scouts of an oscillating tail have a largest too, but do not fall away from it.
     after = mass[peak + 1 :][~missing[peak + 1 :]]
-    turns = mass[peak] > UNDERFLOW and len(after) > 0 and (
-        (np.diff(after) < -1e-3 * after[1:]).all() or after[-FALLING_SCOUTS:].max() < mass[peak] * RESOLVED
+    turns = (
+        mass[peak] > UNDERFLOW
+        and len(after) > 0
+        and (
+            (np.diff(after) < -1e-3 * after[1:]).all()
+            or after[-FALLING_SCOUTS:].max() < mass[peak] * RESOLVED
+        )
     )
     reach = _reach(d[peak:], mass[peak:] / mass[peak]) if turns else unit
     wanted = turns or math.isinf(limit) or not mass[peak]
-    return [End(start + direction * reach, seam=True, anchor=start)] * bool(wanted), np.array([x, values])
+    return [End(start + direction * reach, seam=True, anchor=start)] * bool(wanted), np.array(
+        [x, values]
+    )
 
 
 def _reach(d: Array, mass: Array) -> float:

@@ -61,7 +61,10 @@ def locate(source: Source, low: float, high: float) -> Spot | None:
         if not strengths and max(fourth) < STANDS_OUT * sorted(fourth)[len(fourth) // 4]:
             return None
         # Smoothed, since the fourth differences of a kink are as large a step away from it.
-        smoothed = [a + 2 * b + c for a, b, c in zip([0.0, *fourth], fourth, [*fourth[1:], 0.0], strict=False)]
+        smoothed = [
+            a + 2 * b + c
+            for a, b, c in zip([0.0, *fourth], fourth, [*fourth[1:], 0.0], strict=False)
+        ]
         index = smoothed.index(max(smoothed)) + 2
         first = max(index - 3, 0)
         strengths.append(max(fourth[first:index]))
@@ -117,7 +120,9 @@ def _bisect(source: Source, x: float, step: float, window: Array, background: fl
             closer = step * LEAP
             centre = x + closer * round((on_right - on_left) / total / LEAP)
             may_leap = closer > 4 * math.ulp(x) and strength * LEAP > 4 * LOST * abs(here)
-            found = (at(centre - closer), at(centre), at(centre + closer)) if may_leap else (0, 0, 0)
+            found = (
+                (at(centre - closer), at(centre), at(centre + closer)) if may_leap else (0, 0, 0)
+            )
             may_leap = abs(found[0] - 2 * found[1] + found[2]) > abs(bend) * closer / 3
             if may_leap:
                 x, step, (before, here, after) = centre, closer, found
@@ -133,7 +138,9 @@ def _bisect(source: Source, x: float, step: float, window: Array, background: fl
         if len(strengths) > LOOK_BACK + 1 and SMOOTH_SECOND * strength < strengths[-1 - LOOK_BACK]:
             return _peak(source, x, step * 2**LOOK_BACK, abs(drift) >= LOOK_BACK)
     zoom = first_step / step
-    return Spot(x, law=_law(strengths[0], strength, zoom) if strengths and zoom > 2**LOOK_BACK else None)
+    return Spot(
+        x, law=_law(strengths[0], strength, zoom) if strengths and zoom > 2**LOOK_BACK else None
+    )
 
 
 def _peak(source: Source, x: float, width: float, chasing: bool) -> Spot:

@@ -28,6 +28,12 @@ DEPARTS = 2.0
 CLEAN = 1e-6
 # The norm of the tail of white noise does not depend on n, and varies by less than this.
 ALIKE = 2.5
+# Relative widths of a cluster at a rung. With no model to subtract, it must be narrow.
+WIDE_CLUSTER, NARROW_CLUSTER = 0.25, 0.02
+# A formula that cancels may freeze into smooth steps on this many of the lowest rungs.
+FROZEN_RUNGS = 3
+# The nearest node weighs 2.5 gaps; the rest is a margin for a miss that was small by chance.
+NODE_WEIGHT = 8.0
 # About how many rungs share the error allowed in a gap.
 RUNGS = 8
 # Noise must be caught before it is much louder than this, or the formula freezes into steps.
@@ -43,10 +49,14 @@ def series_is_noise(run: Run, panel: Panel, node: int) -> bool:
     side = int(2 * node > level.n)
     depth = level.places.item(node, 1 - side)
     faint = panel.model.tail < FAINT * panel.model.mass
-    offset = math.pi / level.n * level.sines.item(node) / 2 * (FAINT_OFFSET if faint else LOUD_OFFSET)
+    offset = (
+        math.pi / level.n * level.sines.item(node) / 2 * (FAINT_OFFSET if faint else LOUD_OFFSET)
+    )
     offset = max(offset, min(64 * panel.chart.grains[side], depth / 4))
     envelope = panel.model.envelope(level.t[node], level.t[level.n - node])
-    height = EXPLAINS * panel.model.roughness().item(node - 1) / level.sines.item(node) * abs(envelope)
+    height = (
+        EXPLAINS * panel.model.roughness().item(node - 1) / level.sines.item(node) * abs(envelope)
+    )
     clusters = ([depth + sign * offset * step for step in CLUSTER] for sign in (1, -1))
     return _all_rough(run, panel, side, clusters, height, panel.model)
 
@@ -69,46 +79,53 @@ def fails_to_improve(panel: Panel) -> bool:
 
 
 def gap_turns_to_noise(run: Run, panel: Panel, side: int) -> bool:
-    """If the first probe to leave the model does so by noise, disregard it and those below.
+    """If the probes leave the model by noise, disregard them from there down.
 
     Rounding noise sets in gradually and erratically; a jump or a near singularity does not.
     """
     assert panel.model
-    gap = panel.gap(side)
+    gap, law = panel.gap(side), panel.model.laws[side]
     nearest, above = abs(panel.values.item(-2 if side else 1)), panel.rule.gap
-    law, onset = panel.model.laws[side], 0.0
+    departing = []
     for depth, guess, miss, noise in departures(panel, panel.model, side, gap):
         drift = abs(guess) * law.uncertainty * math.log(1 / depth) if law else 0.0
+        size = abs(guess) + nearest
         if miss > DEPARTS * (noise + drift):
-            size, onset = abs(guess) + nearest, onset or depth
+            departing.append((depth, miss, size))
             # A departure too small to matter may be the model's own, so it decides nothing.
             if miss * above * panel.gain > run.share / RUNGS or miss > LOUD * size:
-                near = ([depth * (1 + sign * (step - 0.9) / 4) for step in CLUSTER] for sign in (1, -1))
-                if miss > size or not _all_rough(run, panel, side, near, EXPLAINS * miss, panel.model):
-                    return False
-                gap.noise_depth = onset
-                believe(panel, panel.model, run.weight)
-                return True
+                break
         above = depth
-    return False
+    if not departing:
+        return False
+    depth, miss, size = departing[-1]
+    clusters = _around(depth, WIDE_CLUSTER)
+    if miss > size or not _all_rough(run, panel, side, clusters, EXPLAINS * miss, panel.model):
+        return False
+    gap.noise_depth = departing[0][0]
+    # The nearest node has some of it too: typically less by the square of the distances.
+    gap.noise_error = NODE_WEIGHT * miss * depth**2 / panel.rule.gap
+    believe(panel, panel.model, run.weight)
+    return True
 
 
 def above_noise(
     run: Run, panel: Panel, side: int, rungs: list[tuple[float, float]]
 ) -> list[tuple[float, float]]:
-    """Return the rungs down to the last that is free of noise, going by no model.
-
-    A formula that cancels may freeze into smooth steps at the bottom, so the test starts above it.
-    """
+    """Return the rungs down to the last that is free of noise, going by no model."""
     clean = len(rungs)
-    for index in range(len(rungs) - 3, 0, -1):
+    for index in range(len(rungs) - 1, 0, -1):
         depth, value = rungs[index]
-        near = ([depth * (1 + sign * (step - 0.9) / 50) for step in CLUSTER] for sign in (1, -1))
         height = abs(value) * (CLEAN + BLUR_ULPS * panel.chart.grains[side] / depth)
-        if not _all_rough(run, panel, side, near, height, None):
+        if _all_rough(run, panel, side, _around(depth, NARROW_CLUSTER), height, None):
+            clean = index
+        elif clean < len(rungs) or index <= len(rungs) - FROZEN_RUNGS:
             break
-        clean = index
     return rungs[:clean]
+
+
+def _around(depth: float, width: float) -> list[list[float]]:
+    return [[depth * (1 + sign * width * (step - 0.9)) for step in CLUSTER] for sign in (1, -1)]
 
 
 def accept_noise(run: Run, panel: Panel, side: int | None) -> list[Panel]:
@@ -134,13 +151,20 @@ def _error_at_half(panel: Panel) -> float:
 
 
 def _all_rough(
-    run: Run, panel: Panel, side: int, clusters: Iterable[list[float]], height: float, model: Model | None
+    run: Run,
+    panel: Panel,
+    side: int,
+    clusters: Iterable[list[float]],
+    height: float,
+    model: Model | None,
 ) -> bool:
     """One rough cluster may just straddle a jump, so it takes one on each side."""
     return all(_roughness(run, panel, side, depths, model) > height for depths in clusters)
 
 
-def _roughness(run: Run, panel: Panel, side: int, depths: list[float], model: Model | None) -> float:
+def _roughness(
+    run: Run, panel: Panel, side: int, depths: list[float], model: Model | None
+) -> float:
     """Return the largest fourth difference from the model, scaled to estimate the noise in one sample."""
     d, sampled = run.probe(panel, side, depths)
     found, values = d.tolist(), (sampled - model.from_end(side, d) if model else sampled).tolist()

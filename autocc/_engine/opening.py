@@ -18,8 +18,9 @@ from .._numerics.terms import best_terms
 from .assess import INNOCENT
 from .charts import Linear
 from .ends import misses_badly
+from .gaps import STRIDE
 from .goal import FLOOR, LOOSE, RESOLVED, Goal
-from .ladder import RUNG_RATIO, STRIDE, abyss_depth, one_sign, power_law
+from .ladder import RUNG_RATIO, abyss_depth, one_sign, power_law
 from .layout import VAST
 from .panel import PROBE_ULPS, End, Gap, Panel
 from .quick import COARSEST_GRAIN, FLOATS, Power, estimate
@@ -36,7 +37,9 @@ FIRST_PLACES = read_only(np.vstack([_FIRST.places, (1 - OFF_GRID, OFF_GRID)]))
 Estimate = tuple[float, float, float, float]  # mean, error, doubt, mass
 
 
-def play_openings(source: Source, edges: list[float], goal: Goal) -> tuple[float, float, list[Panel]]:
+def play_openings(
+    source: Source, edges: list[float], goal: Goal
+) -> tuple[float, float, list[Panel]]:
     """Return the value and error, or else an infinite error and any panels that were begun."""
     if len(edges) == 2 and _suits(*edges):
         only = _Opening(source, goal, *edges)
@@ -123,20 +126,37 @@ class _Opening:
     def _may_meet(self, summary: list[float]) -> bool:
         """Most samples that cannot pass are told by their last coefficient, before any verdict."""
         size = abs(summary[0]) + abs(summary[1]) + abs(summary[2])
-        return abs(summary[MEAN - 1]) <= (self.goal.rtol + FLOOR) * size + self.goal.atol / self.width
+        return (
+            abs(summary[MEAN - 1]) <= (self.goal.rtol + FLOOR) * size + self.goal.atol / self.width
+        )
 
-    def _estimate(self, smooth: Array, summary: list[float], singular_witness: float = 0.0) -> Estimate:
+    def _estimate(
+        self, smooth: Array, summary: list[float], singular_witness: float = 0.0
+    ) -> Estimate:
         level, hypot = self.level, math.hypot
         third, fourth, final = level.blocks
         smooth_mass = float(abs(smooth).dot(level.weights))
         mass = smooth_mass if smooth is self.values else float(abs(self.values).dot(level.weights))
-        sizes = hypot(*summary[third]), hypot(*summary[fourth]), hypot(*summary[final]), smooth_mass, mass
+        sizes = (
+            hypot(*summary[third]),
+            hypot(*summary[fourth]),
+            hypot(*summary[final]),
+            smooth_mass,
+            mass,
+        )
         witness = self.witness[1] - singular_witness
-        return estimate(level, smooth.tolist(), summary, sizes, witness, self.depths, self.powers, FLOATS)
+        return estimate(
+            level, smooth.tolist(), summary, sizes, witness, self.depths, self.powers, FLOATS
+        )
 
     def _meets(self, found: Estimate) -> bool:
         (mean, error, doubt, mass), width = found, self.width
-        self.value, self.error, self.doubt, self.mass = width * mean, width * error, width * doubt, width * mass
+        self.value, self.error, self.doubt, self.mass = (
+            width * mean,
+            width * error,
+            width * doubt,
+            width * mass,
+        )
         resolved = doubt <= RESOLVED * mass and UNDERFLOW < mass and self.mass < math.inf
         return resolved and self.doubt <= self.goal.aim(self.value, self.mass)
 
@@ -150,7 +170,9 @@ class _Opening:
     def _quotient_meets(self, pure: bool) -> tuple[bool, list[float]]:
         quotient = self._quotient()
         summary = self.level.analyse(quotient).tolist()
-        return pure and self._may_meet(summary) and self._meets(self._estimate(quotient, summary)), summary
+        return pure and self._may_meet(summary) and self._meets(
+            self._estimate(quotient, summary)
+        ), summary
 
     def _rung(self, side: int, depth: float) -> tuple[float, float]:
         limit = self.limits[side]
@@ -159,7 +181,10 @@ class _Opening:
 
     def _probe(self, side: int) -> Gap:
         depth = self.depths[side]
-        (d1, g1), (d2, g2) = self._rung(side, depth * RUNG_RATIO**4), self._rung(side, depth * RUNG_RATIO**2)
+        (d1, g1), (d2, g2) = (
+            self._rung(side, depth * RUNG_RATIO**4),
+            self._rung(side, depth * RUNG_RATIO**2),
+        )
         depths, values = [d1, d2, depth], [g1, g2, self.values.item(-side)]
         gap = self.gaps[side] = Gap(depths[:], values[:], triple=(depths, values))
         return gap
@@ -197,7 +222,9 @@ class _Opening:
         far, gap = self.powers[1 - side], self.gaps[side]
         if self.powers[side] or (far and far.exponent < 0) or self.goal.rtol > LOOSE:
             return None
-        law = logarithmic_law(*gap.triple) if gap and gap.triple and one_sign(gap.triple[1]) else None
+        law = (
+            logarithmic_law(*gap.triple) if gap and gap.triple and one_sign(gap.triple[1]) else None
+        )
         bounded = law.exponent >= 0 if law else not (gap or far)
         return side if bounded and ONE_SIDED * misses[1 - side] < misses[side] else None
 
@@ -210,7 +237,10 @@ class _Opening:
         size = float(abs(quotient).dot(self.level.weights))
         if not (UNDERFLOW < size < math.inf and one_sign(gap.values)):
             return False
-        heights = [value / (1 - depth) ** far_power for depth, value in zip(gap.depths, gap.values, strict=True)]
+        heights = [
+            value / (1 - depth) ** far_power
+            for depth, value in zip(gap.depths, gap.values, strict=True)
+        ]
         probes, inward = (gap.depths, heights), slice(-2, 0, -1) if side else slice(1, -1)
         fit = best_terms(d[inward], quotient[inward], size, probes, probes, None)
         if fit is None or fit.law.exponent < 0:
@@ -218,7 +248,11 @@ class _Opening:
             return False
 
         # The terms at the samples, the highest rung, the witness, and the far end's highest rung.
-        spots = [gap.depths[0], 1 - OFF_GRID if side else OFF_GRID, 1 - far.rung_depth if far else 1]
+        spots = [
+            gap.depths[0],
+            1 - OFF_GRID if side else OFF_GRID,
+            1 - far.rung_depth if far else 1,
+        ]
         singular = fit.terms.at(np.concatenate([d, spots]))
         at_rung, at_witness, at_far_rung = singular[-3:].tolist()
         if far:
@@ -226,7 +260,9 @@ class _Opening:
             self.powers = (far, None) if side else (None, far)
         smooth = quotient - singular[:-3]
         summary = self.level.analyse(smooth).tolist()
-        mean, error, doubt, mass = self._estimate(smooth, summary, at_witness * (1 - spots[1]) ** far_power)
+        mean, error, doubt, mass = self._estimate(
+            smooth, summary, at_witness * (1 - spots[1]) ** far_power
+        )
         expected = smooth.item(-side) - summary[MISS + side] + summary[SLOPE + side] * spots[0]
         departure = abs(heights[0] - at_rung - expected)
         terms_mean, rounding = fit.terms.mean(far_power)

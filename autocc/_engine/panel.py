@@ -62,6 +62,7 @@ class Gap:
     triple: tuple[list[float], list[float]] | None = None  # three evenly spaced depths and values
     dense: bool = False  # the whole ladder has been sampled
     noise_depth: float = 0.0  # from here down the formula is noise
+    noise_error: float = 0.0  # what that noise may add to the mean
 
 
 @attrs.define(eq=False)

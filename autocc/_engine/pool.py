@@ -84,7 +84,9 @@ def _quietly(func: Callable[[Any], Any], x: Any) -> Any:
 class PooledSampler(Sampler):
     """Spreads each batch of points over a pool. Single points stay in this process."""
 
-    def __init__(self, func: Callable[[Any], Any], vectorized: bool | None, budget: int, pool: Pool) -> None:
+    def __init__(
+        self, func: Callable[[Any], Any], vectorized: bool | None, budget: int, pool: Pool
+    ) -> None:
         super().__init__(func, vectorized, budget, allow_complex=True)
         self.pool, self._whole = pool, self._in_pieces
 

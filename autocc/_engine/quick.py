@@ -34,7 +34,10 @@ COARSEST_GRAIN = 2.0**-46
 
 # The functions of NumPy that are needed here, for floats.
 FLOATS = SimpleNamespace(
-    log=math.log, maximum=lambda x, y: y if y > x else x, any=bool, where=lambda test, yes, no: yes if test else no
+    log=math.log,
+    maximum=lambda x, y: y if y > x else x,
+    any=bool,
+    where=lambda test, yes, no: yes if test else no,
 )
 
 
@@ -49,8 +52,8 @@ class Power(NamedTuple):
 
 def estimate(
     level: Rule,
-    quotient: Sequence[Lanes],
-    summary: Sequence[Lanes],
+    quotient: Lanes,
+    summary: Lanes,
     sizes: Sequence[Lanes],
     witness: Lanes,
     depths: Sequence[Lanes],

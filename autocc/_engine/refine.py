@@ -64,7 +64,12 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
     if ends.try_probed_powers(run, panel):
         return [panel]
     side = panel.gap_errors.index(gap) if gap == gap else 0
-    if gap > series and (model.steep or panel.noisy or series < run.share or (model.laws[side] and _leaves_only_noise(model))):
+    if gap > series and (
+        model.steep
+        or panel.noisy
+        or series < run.share
+        or (model.laws[side] and _leaves_only_noise(model))
+    ):
         return _treat_gap(run, panel, side)
     if panel.noisy:
         return _treat_noise(run, panel, model)
@@ -118,8 +123,13 @@ def _treat_noise(run: Run, panel: Panel, model: Model) -> list[Panel]:
         law = model.laws[sides[0]]
         if law and panel.chart.grains[sides[0]] ** (law.exponent + 1) < LOOSE:
             return _grade(run, panel, sides[0])
-    hopeful = AVERAGING_MARGIN < run.excess < math.sqrt(AVERAGING_LEVEL / n)
-    if hopeful and not sides and "averaging" not in panel.tried and panel.can_hold(2 * n):
+    hopeful = AVERAGING_MARGIN < run.excess < 2 * math.sqrt(AVERAGING_LEVEL / n)
+    if (
+        hopeful
+        and not sides
+        and "averaging" not in panel.tried
+        and _can_double(panel, AVERAGING_LEVEL)
+    ):
         return run.double(panel)
     panel.verdict = Status.NOISE
     return [panel]
@@ -152,7 +162,9 @@ def _treat_series(run: Run, panel: Panel, model: Model) -> list[Panel]:
     if _settle_ripples(run, panel):
         return [panel]
     if oscillating and _is_wavy(panel):
-        if n >= TOP_LEVEL / 2 and noise.series_is_noise(run, panel, int(model.roughness().argmax()) + 1):
+        if n >= TOP_LEVEL / 2 and noise.series_is_noise(
+            run, panel, int(model.roughness().argmax()) + 1
+        ):
             return noise.accept_noise(run, panel, None)
         if _can_double(panel, TOP_LEVEL // 2):
             return run.double(panel)

@@ -37,7 +37,6 @@ MANY_LOBES = 64
 SAFETY, OCTAVE_SHARE = 4.0, 0.01
 
 
-
 def envelope_exponent(run: Run, panel: Panel) -> float | None:
     """Return the power of x that bounds a half line's ripples, or None if it has none."""
     if panel.chart.name != "reciprocal" or not panel.first_try("ripples"):

@@ -72,7 +72,9 @@ class Run:
     def cover(self, left: End, right: End) -> list[Panel]:
         return self.weight.cover(left, right) or cover(left, right)
 
-    def sample(self, panels: Sequence[Panel], witnesses: Array, extra: Sequence[float] = ()) -> None:
+    def sample(
+        self, panels: Sequence[Panel], witnesses: Array, extra: Sequence[float] = ()
+    ) -> None:
         """Take the first samples of new panels, and `extra` witnesses, all in one call."""
         points = [first_points(panel, self.exacting) for panel in panels]
         if not self.source.count and not any(map(len, points)):
@@ -106,7 +108,9 @@ class Run:
         else:
             node = int(panel.model.roughness().argmax()) + 1
             node = min(max(node, 2), panel.rule.n - 2)
-            extra = panel.chart.point(0, math.sin(math.pi * (2 * node + OFF_GRID) / 2 / level.n) ** 2)
+            extra = panel.chart.point(
+                0, math.sin(math.pi * (2 * node + OFF_GRID) / 2 / level.n) ** 2
+            )
             raw = self.source(np.concatenate([x, [extra]]))
             panel.witnesses = np.concatenate([panel.witnesses, [[extra], raw[-1:]]], axis=1)
             raw = raw[:-1]

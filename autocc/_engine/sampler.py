@@ -95,7 +95,11 @@ class Sampler:
                 values = None
             else:
                 self.count += size
-            if type(values) is np.ndarray and values.shape == x.shape and values.dtype.kind in self._kinds:
+            if (
+                type(values) is np.ndarray
+                and values.shape == x.shape
+                and values.dtype.kind in self._kinds
+            ):
                 values = values.astype(complex if values.dtype.kind == "c" else float)
                 if self._takes_arrays or self._verify(x, values):
                     return values

@@ -75,11 +75,19 @@ class Algebraic(Weight):
         ]
         if chart.name != "linear" or not (left or right):
             return None
-        if left and right and left.log_power and right.log_power and left.exponent + right.exponent < -1:
+        if (
+            left
+            and right
+            and left.log_power
+            and right.log_power
+            and left.exponent + right.exponent < -1
+        ):
             return None  # these moments cancel badly; each half of the range has better ones
         smooth = panel.raw
         for side, law in enumerate(laws):
-            smooth = smooth * (np.power(chart.scale, law.exponent) if law else self._factor(side, panel.x))
+            smooth = smooth * (
+                np.power(chart.scale, law.exponent) if law else self._factor(side, panel.x)
+            )
         if not np.isfinite(smooth[:: panel.rule.n]).all():
             smooth[:: panel.rule.n] = smooth[1 :: panel.rule.n - 2]  # the gaps keep the record
         model = panel.expand(smooth)
@@ -139,4 +147,6 @@ class Cauchy(Weight):
     def cuts(self, panel: Panel) -> list[End] | None:
         if self.is_pointwise(panel.chart):
             return None
-        return self._flanks(self.SHRINK * min(self._pole - panel.chart.a, panel.chart.b - self._pole))
+        return self._flanks(
+            self.SHRINK * min(self._pole - panel.chart.a, panel.chart.b - self._pole)
+        )

@@ -48,7 +48,9 @@ class Rule:
     barycentric: Array
     ones: Array
     gap: float  # from an end to the nearest node
-    blocks: tuple[slice, slice, slice]  # the third quarter of the coefficients, the last, the last few
+    blocks: tuple[
+        slice, slice, slice
+    ]  # the third quarter of the coefficients, the last, the last few
     functionals: Array
     matrix: Array | None  # the whole of `analyse`, for small n
 

@@ -16,7 +16,7 @@ from .chebyshev import (
     roughness,
     truncation_error,
 )
-from .floats import ROUNDING, Array
+from .floats import ROUNDING, Array, Lanes
 
 
 @attrs.define
@@ -92,9 +92,9 @@ class Model:
             self._roughness = roughness(self.rule, self.coefficients)
         return self._roughness
 
-    def envelope(self, t: Array, u: Array) -> Array | float:
+    def envelope(self, t: Lanes, u: Lanes) -> Lanes:
         """Return the singular factors at distances t from the left end and u from the right."""
-        product: Array | float = 1.0
+        product = 1.0
         for d, power, shift in zip((t, u), self.powers, self.log_shifts, strict=True):
             if power:
                 product = product * d**power

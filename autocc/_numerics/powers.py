@@ -1,6 +1,4 @@
-"""Exponents of a product t^left (1-t)^right g(t), with g smooth.
-
-"""
+"""Exponents of a product t^left (1-t)^right g(t), with g smooth."""
 
 import math
 from collections.abc import Sequence
@@ -104,7 +102,9 @@ def fit_exponents(
     exponents = start
     for _ in range(MOST_STEPS):
         quotient = values * np.exp(-exponents.dot(logs))
-        factors, solution, singular = lapack.dgels((quotient * logs).dot(to_tail).T, quotient.dot(to_tail))
+        factors, solution, singular = lapack.dgels(
+            (quotient * logs).dot(to_tail).T, quotient.dot(to_tail)
+        )
         numbers = solution.tolist()
         step, scatter = math.hypot(*numbers[:count]), math.hypot(*numbers[count:])
         if singular or not step < 1:

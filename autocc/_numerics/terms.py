@@ -91,7 +91,9 @@ def _starting_laws(n: int, tail: Array, triple: Probes | None, hint: Law | None)
     yield Law(guess)
 
 
-def _fits(d: Array, values: Array, tail: Array, size: float, probes: Probes, start: Law) -> Iterator[TermFit | None]:
+def _fits(
+    d: Array, values: Array, tail: Array, size: float, probes: Probes, start: Law
+) -> Iterator[TermFit | None]:
     """Yield fits from one start, the cheapest first."""
     level = chebyshev.rule(len(values) + 1)
     halves = round(2 * start.exponent)
