@@ -113,7 +113,8 @@ def read_points(points: Any) -> list[float]:
 
 def read_edges(a: float, b: float, points: Any) -> list[float]:
     """Return the limits and, in order, the points that lie between them."""
-    return [a, *sorted({x for x in read_points(points) if a < x < b}), b]
+    inner = [] if points is None else read_points(points)
+    return [a, *sorted({x for x in inner if a < x < b}), b]
 
 
 def read_laws(exponents: Exponents | None) -> dict[float, Law]:
@@ -141,20 +142,16 @@ def read_laws(exponents: Exponents | None) -> dict[float, Law]:
     return laws
 
 
-def read_ends(a: float, b: float, points: Any, exponents: Exponents | None) -> list[End]:
-    """Return the sorted limits and the break points between them, with what is known there."""
-    if points is None and exponents is None:
-        return [End(a), End(b)]
-    laws = read_laws(exponents)
-    for limit in (a, b):
-        for x in laws.keys() - {limit}:
-            if abs(x - limit) <= BLUR_ULPS * math.ulp(x) < math.inf:
-                laws[limit] = laws.pop(x)
-    outside = [x for x in laws if not a <= x <= b]
-    if outside:
-        raise ValueError(f"exponents names {outside[0]}, which is outside the range [{a}, {b}]")
-    edges = read_edges(a, b, [*laws, [] if points is None else points])
-    return [End(x, hint=laws.get(x)) for x in edges]
+def read_ends(edges: list[float], exponents: Exponents | None) -> list[End]:
+    """Return the edges and the interior places of `exponents`, with what is known at each."""
+    laws, a, b = read_laws(exponents), edges[0], edges[-1]
+    for x in list(laws):
+        limit = min(a, b, key=lambda limit: 0 if limit == x else abs(limit - x))
+        if abs(x - limit) <= BLUR_ULPS * math.ulp(x) < math.inf:
+            laws[limit] = laws.pop(x)
+        elif not a <= x <= b:
+            raise ValueError(f"exponents names {x}, which is outside the range [{a}, {b}]")
+    return [End(x, hint=laws.get(x)) for x in sorted({*edges, *laws})]
 
 
 def read_weight(weight: Any, wvar: Any, a: float, b: float) -> Weight | float:

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import attrs
 
 from ._engine.charts import law_in_x
-from ._engine.driver import Outcome
 from ._engine.goal import Status
+from ._engine.outcome import Outcome
 from ._engine.panel import Panel
 from ._numerics.floats import EPS
 from ._numerics.model import Law
@@ -19,7 +19,7 @@ ADVICE = {
     "for instance by rewriting a formula that cancels.",
     Status.UNRESOLVED: "Move the trouble to x = 0, where floats are dense, or remove it by a "
     "change of variable or a weight.",
-    Status.DIVERGENT: "Check the integrand and the limits; a principal value needs weight='cauchy'.",
+    Status.DIVERGENT: "Check the integrand and limits; a principal value needs weight='cauchy'.",
     Status.BAD_SAMPLES: "Narrow the limits to the integrand's domain, or rewrite what overflows.",
 }
 

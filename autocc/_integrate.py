@@ -8,14 +8,16 @@ from ._arguments import (
     Exponents,
     count_limit,
     limit_value,
+    read_edges,
     read_ends,
     read_function,
     read_goal,
     read_method,
     read_weight,
 )
-from ._engine.driver import Outcome, Problem, foregone
+from ._engine.driver import Problem
 from ._engine.goal import DEFAULT_MAX_EVALS, Goal
+from ._engine.outcome import Outcome, foregone
 from ._engine.parts import solve_parts
 from ._engine.pool import Workers, make_sampler, open_pool
 from ._engine.sampler import Sampler
@@ -103,7 +105,7 @@ def run_one(
     if a == b:
         return [foregone(0.0)]
     a, b = min(a, b), max(a, b)
-    ends, factor = read_ends(a, b, points, exponents), read_weight(weight, wvar, a, b)
+    ends, factor = read_ends(read_edges(a, b, points), exponents), read_weight(weight, wvar, a, b)
     if isinstance(factor, float):
         return [foregone(factor)]
     with np.errstate(all="ignore"):

@@ -20,11 +20,11 @@ from ._arguments import (
 )
 from ._engine.goal import DEFAULT_MAX_EVALS, Goal, Status
 from ._engine.lanes import solve_lanes
+from ._engine.outcome import combine
 from ._engine.pool import Pool, Workers, open_pool
 from ._engine.sampler import DOMAIN_ERRORS, Sampler, agree, as_number
 from ._integrate import run_one
 from ._numerics.floats import Array
-from ._result import combine
 
 # A chunk's arrays stay in the cache, and its cost dwarfs that of the calls that handle it.
 LARGEST_CHUNK = 2048

@@ -76,7 +76,7 @@ def richardson(
     a, b = _finite_limits(a, b)
     n, q = whole_number(n, "n", 1), whole_number(q, "q", 0)
     total = 0.0
-    for left, right in pairwise(read_ends(min(a, b), max(a, b), None, exponents)):
+    for left, right in pairwise(read_ends([min(a, b), max(a, b)], exponents)):
         values = _samples(func, n << q, left.x, right.x)
         sums = [float(closed_rule_mean(values[:: 1 << k])) for k in range(q, -1, -1)]
         table = richardson_table(sums, decay_orders((left.hint, right.hint), q))

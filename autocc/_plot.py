@@ -95,7 +95,7 @@ def _draw_decay(axes: Any, panel: "PanelReport", colour: str, labelled: bool) ->
     label = f"fitted law, $k^{{{-rate:.4g}}}$"
     axes.plot(k[1:], height * (k[1:] / anchor) ** -rate, "--", lw=1, color=colour, label=label)
     if panel.method.endswith(("fit", "moments")) and panel.model_coefficients.any():
-        label = "with the singularity taken out" if labelled else None
+        label = "with the singularity taken out" if labelled else "_unlabelled"
         axes.plot(k, sizes(panel.model_coefficients), "x", ms=3, color=colour, label=label)
 
 

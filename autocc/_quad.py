@@ -3,7 +3,6 @@
 import math
 import operator
 import warnings
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,9 +22,10 @@ from ._arguments import (
     tolerance,
     whole_number,
 )
-from ._engine.driver import Outcome, Problem, foregone, solve
+from ._engine.driver import Problem, solve
 from ._engine.goal import DEFAULT_MAX_EVALS, DEFAULT_TOL, SCIPY_TOL, Goal, Status
 from ._engine.opening import play_openings
+from ._engine.outcome import Outcome, foregone
 from ._engine.panel import Panel
 from ._engine.parts import solve_parts
 from ._engine.sampler import Sampler
@@ -131,6 +131,7 @@ def quad(
             a = b = 0.0  # scipy compares the limits before it converts them
         a, b = limit_value(a, "a"), limit_value(b, "b")
     full_output = operator.index(full_output)
+    limit = None if limit is None or (a == b and not full_output) else count_limit(limit, "limit")
     if a == b:
         return _empty_range(full_output, limit, complex_func)
     sign = 1.0
@@ -139,65 +140,57 @@ def quad(
     goal = _read_goal(tol, epsabs, epsrel)
     func, vectorized = read_function(func, args, vectorized)
     sampler = Sampler(func, vectorized, DEFAULT_MAX_EVALS, complex_func)
-    limit = None if limit is None else count_limit(limit, "limit")
-    cycles = weight in WAVES and math.isinf(b - a)
-    if weight is not None:
-        _check_weight_options(weight, cycles, limit, epsabs, maxp1, limlst)
+    edges = [a, b] if points is None else read_edges(a, b, points)
+
     with np.errstate(all="ignore"):
-        begun: Sequence[Panel] = ()
+        begun: list[Panel] = []
         if weight is None and exponents is None and not (complex_func or full_output):
-            if points is not None:
-                points = edges = read_edges(a, b, points)
-            else:
-                edges = [a, b]
             value, error, begun = play_openings(sampler, edges, goal)
             if error < math.inf:
                 return sign * value, error
-        ends, factor = (
-            read_ends(a, b, points, exponents)
-            if not begun
-            else [begun[0].ends[0], *(p.ends[1] for p in begun)],
-            read_weight(weight, wvar, a, b),
-        )
+        cycles = weight in WAVES and math.isinf(b - a)
+        _check_weight_options(weight, cycles, limit, epsabs, maxp1, limlst)
+        ends, factor = read_ends(edges, exponents), read_weight(weight, wvar, a, b)
         if isinstance(factor, float):
-            outcomes = [foregone(factor)] * (1 + bool(complex_func))
+            parts = [foregone(factor)] * (1 + bool(complex_func))
         else:
             problem = Problem(ends, goal, factor, limit=limit or math.inf, begun=begun)
-            outcomes = (
+            parts = (
                 solve_parts(sampler, problem, True) if complex_func else [solve(sampler, problem)]
             )
 
-    size = math.hypot(*(part.value for part in outcomes if math.isfinite(part.value)))
-    acceptable = goal.acceptable(size, sum(part.mass for part in outcomes))
     extras = []
-    for part in outcomes:
+    for part in parts:
         reraise(part, sampler.failures)
-        if goal.rtol != goal.rtol and part.status is Status.CONVERGED:
-            part.status = Status.NOISE  # scipy flags a tolerance of NaN
-        noisy = (
-            goal is _DEFAULT_GOAL
-            and part.status is Status.NOISE
-            and any(p.noisy for p in part.panels)
+        message = (
+            _quadpack.message(part, limit, cycles) if _falls_short(part, parts, goal) else None
         )
-        allowed = acceptable * (NOISE_SLACK if noisy else 1)
-        failed = part.status is not Status.CONVERGED and not part.error <= allowed < math.inf
-        text = (_quadpack.message(part, limit, cycles),) if failed else ()
-        if not full_output:
-            if failed:
-                from scipy.integrate import IntegrationWarning
-
-                warnings.warn(text[0], IntegrationWarning, stacklevel=2)
-        elif cycles:
-            info = _quadpack.cycles_info(part, sampler.count, limlst, failed)
-            extras.append((info, *text, *[dict(_quadpack.CYCLE_EXPLANATIONS)] * failed))
-        else:
+        if full_output and cycles:
+            extras.append(_quadpack.cycle_extras(part, sampler.count, limlst, message))
+        elif full_output:
             info = _quadpack.basic_info(part, sampler.count, limit)
-            if points is not None:
-                info |= _quadpack.points_info(part, [end.x for end in ends], limit)
-            if weight in WAVES:
-                info |= _quadpack.wave_info(part, limit, maxp1)
-            extras.append((info, *text))
-    return _pack(outcomes, sign, extras)
+            info |= {} if points is None else _quadpack.points_info(part, edges, limit)
+            info |= _quadpack.wave_info(part, limit, maxp1) if weight in WAVES else {}
+            extras.append((info, message) if message else (info,))
+        elif message:
+            from scipy.integrate import IntegrationWarning
+
+            warnings.warn(message, IntegrationWarning, stacklevel=2)
+    return _pack(parts, sign, extras)
+
+
+def _falls_short(part: Outcome, parts: list[Outcome], goal: Goal) -> bool:
+    """Return whether the caller must be told about this part of the integral."""
+    if math.isnan(goal.rtol):  # scipy flags a tolerance of NaN
+        part.status = part.status or Status.NOISE
+        return True
+    if part.status is Status.CONVERGED:
+        return False
+    size = math.hypot(*(other.value for other in parts if math.isfinite(other.value)))
+    allowed = goal.acceptable(size, sum(other.mass for other in parts))
+    if goal is _DEFAULT_GOAL and part.status is Status.NOISE and any(p.noisy for p in part.panels):
+        allowed *= NOISE_SLACK
+    return not part.error <= allowed < math.inf
 
 
 def _pack(outcomes: list[Outcome], sign: float, extras: list[tuple[Any, ...]]) -> tuple[Any, ...]:
@@ -208,12 +201,11 @@ def _pack(outcomes: list[Outcome], sign: float, extras: list[tuple[Any, ...]]) -
     return (*pair, {"real": extras[0], "imag": extras[1]}) if extras else pair
 
 
-def _empty_range(full_output: int, limit: Any, complex_func: bool) -> tuple[Any, ...]:
+def _empty_range(full_output: int, limit: int | None, complex_func: bool) -> tuple[Any, ...]:
     zero = 0j if complex_func else 0.0
     if not full_output:
         return zero, zero
-    length = None if limit is None else count_limit(limit, "limit")
-    re, im = (_quadpack.basic_info(foregone(0.0), 0, length) for _ in range(2))
+    re, im = (_quadpack.basic_info(foregone(0.0), 0, limit) for _ in range(2))
     return zero, zero, {"real": re, "imag": im} if complex_func else re
 
 
@@ -236,7 +228,7 @@ def _read_goal(tol: Any, epsabs: Any, epsrel: Any) -> Goal:
 
 
 def _check_weight_options(
-    weight: str, cycles: bool, limit: int | None, epsabs: Any, maxp1: int, limlst: int
+    weight: str | None, cycles: bool, limit: int | None, epsabs: Any, maxp1: int, limlst: int
 ) -> None:
     """Refuse what scipy refuses, so that a program behaves the same with either."""
     if cycles:

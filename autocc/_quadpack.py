@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ._engine.driver import Outcome
 from ._engine.goal import Status
+from ._engine.outcome import Outcome
 from ._findings import blamed_panel, explain
 
 DEFAULT_LIMIT = 50
@@ -95,14 +95,15 @@ def _depths(outcome: Outcome, limit: int | None) -> Any:
     return _padded([panel.generation for panel in outcome.panels], limit or DEFAULT_LIMIT, np.int32)
 
 
-def cycles_info(outcome: Outcome, neval: int, limlst: int, failed: bool) -> dict[str, Any]:
+def cycle_extras(outcome: Outcome, neval: int, limlst: int, text: str | None) -> tuple[Any, ...]:
     """Describe a wave on a half line, with the panels in the place of scipy's cycles."""
-    panels, blamed = outcome.panels, blamed_panel(outcome) if failed else None
-    codes = [CYCLE_CODES.get(outcome.status, 4) if panel is blamed else 0 for panel in panels]
-    return {
+    panels, blamed = outcome.panels, blamed_panel(outcome) if text else None
+    codes = [CYCLE_CODES[outcome.status] if panel is blamed else 0 for panel in panels]
+    info = {
         "neval": neval,
         "lst": len(panels),
         "rslst": _padded([panel.value for panel in panels], limlst, float),
         "erlst": _padded([panel.error for panel in panels], limlst, float),
         "ierlst": _padded(codes, limlst, np.int32),
     }
+    return (info, text, dict(CYCLE_EXPLANATIONS)) if text else (info,)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import attrs
 
 from ._engine.accelerate import extrapolate, level_sums
-from ._engine.driver import Outcome
 from ._engine.goal import Goal, Status
+from ._engine.outcome import Outcome, combine
 from ._engine.panel import Acceleration, Panel
 from ._findings import Singularity, explain, singularities
 from ._numerics.floats import Array
@@ -202,21 +202,6 @@ class Result:
         from ._plot import plot
 
         return plot(self, exact)
-
-
-def combine(outcomes: list[Outcome], goal: Goal, sign: float) -> tuple[Any, float, Outcome]:
-    """Return the value and error of all the parts together, and the part that sets the status."""
-    if len(outcomes) == 1:
-        return sign * outcomes[0].value, outcomes[0].error, outcomes[0]
-    re, im = outcomes
-    value, error = complex(sign * re.value, sign * im.value), math.hypot(re.error, im.error)
-    mass = re.mass + im.mass
-    if error <= goal.aim(math.hypot(re.value, im.value), mass) < math.inf:
-        return value, error, attrs.evolve(re, status=Status.CONVERGED, mass=mass)
-    worst = max(
-        outcomes, key=lambda part: (not part.error < math.inf, bool(part.status), part.error)
-    )
-    return value, error, attrs.evolve(worst, status=worst.status or Status.NOISE)
 
 
 def make_result(outcomes: list[Outcome], goal: Goal, sign: float, neval: int) -> Result:

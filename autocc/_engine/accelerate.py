@@ -1,16 +1,16 @@
 """Richardson extrapolation and the epsilon algorithm on a panel's sums at n, n/2, n/4, ..."""
 
 import math
-from itertools import pairwise
 
 from .._numerics import chebyshev
 from .._numerics.extrapolation import decay_orders, epsilon_table, richardson_table, steadiest
 from .._numerics.model import Law
-from .assess import hear_witnesses
+from .._numerics.rungs import clear_steps, orders
 from .goal import LOOSE, Status
 from .ladder import fill_ladder
 from .panel import Acceleration, Panel
 from .run import Run
+from .witnesses import hear_witnesses
 
 # Epsilon needs this level for two unrelated exponents; beyond it, rounding in the nodes wins.
 TOP_LEVEL = 8192
@@ -18,6 +18,10 @@ TOP_LEVEL = 8192
 SAFETY = 4.0
 # How far the exponents shown by successive rungs may differ for an end to follow one law.
 STEADY = 0.01
+# A step this small, relative to f, may be the last that is clear of rounding.
+FADED = 1e-8
+# Below about this exponent, too much of the mass lies under the deepest rung.
+STRONGEST = -0.51
 # Roughness in the middle half that is above this share of the ends' is trouble of its own.
 QUIET_MIDDLE = 0.01
 
@@ -33,8 +37,8 @@ def extrapolate(panel: Panel, method: str, laws: tuple[Law | None, Law | None]) 
     sums = level_sums(panel)
     if method == "epsilon":
         return Acceleration(method, epsilon_table(sums), [], laws)
-    orders = decay_orders(laws, len(sums) - 1)
-    return Acceleration(method, richardson_table(sums, orders), orders, laws)
+    d_k = decay_orders(laws, len(sums) - 1)
+    return Acceleration(method, richardson_table(sums, d_k), d_k, laws)
 
 
 def try_extrapolation(run: Run, panel: Panel) -> bool:
@@ -69,21 +73,19 @@ def try_extrapolation(run: Run, panel: Panel) -> bool:
 def _steady_law(run: Run, panel: Panel, side: int) -> Law | None:
     """Return the power of d by which f changes on every rung, until that is lost in rounding."""
     gap = fill_ladder(run, panel, side)
-    rungs = list(zip(gap.depths, gap.values, strict=True))
-    steps = [(d, g0 - g1, g1) for (d, g0), (_, g1) in pairwise(rungs)]
-    if not all(math.isfinite(step) for _, step, _ in steps):
+    differences = clear_steps(list(zip(gap.depths, gap.values, strict=True)))
+    exponents = [order - 1 for order in orders(differences)]
+    # The steps must go on to the last rung, or else fade away rather than stop.
+    complete = len(differences) == len(gap.depths) - 1
+    if len(exponents) < 2 or not (
+        complete or abs(differences[-1][1]) < FADED * abs(gap.values[-1])
+    ):
         return None
-    clear = [(d, step) for d, step, g in steps if abs(step) > 1e-11 * abs(g)]
-    if len(clear) < 3 or clear[-1][0] != steps[len(clear) - 1][0]:
-        return None
-    if any(s0 * s1 <= 0 for (_, s0), (_, s1) in pairwise(clear)):
-        return None
-    orders = [math.log(s0 / s1) / math.log(d0 / d1) for (d0, s0), (d1, s1) in pairwise(clear)]
-    spread = max(orders) - min(orders)
-    hint = panel.ends[side].hint
-    exponent = hint.exponent if hint and abs(hint.exponent - orders[-1]) < STEADY else orders[-1]
-    # Below -1/2, too much of the mass lies under the deepest rung.
-    return Law(exponent, 0, spread) if spread < STEADY and exponent > -0.51 else None
+    spread, hint = max(exponents) - min(exponents), panel.ends[side].hint
+    exponent = (
+        hint.exponent if hint and abs(hint.exponent - exponents[-1]) < STEADY else exponents[-1]
+    )
+    return Law(exponent, 0, spread) if spread < STEADY and exponent > STRONGEST else None
 
 
 def _singular(law: Law) -> Law | None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._numerics.chebyshev import FIRST_LEVEL
-from .._numerics.floats import ROUNDING, UNDERFLOW
+from .._numerics.floats import ROUNDING
 from .._numerics.model import Model
 from .gaps import gap_error
 from .goal import Status
@@ -21,10 +21,6 @@ SUSPICION = 300.0
 FIRST_SUSPICION = 1e6
 # Relative to a panel's mass, errors below this are too near rounding to suggest a feature.
 INNOCENT = 1e-12
-# How many norms of the tail a witness may be from the model.
-ALLOWANCE, NOISY_ALLOWANCE = 10.0, 40.0
-# No resolved function, nor noise, stands this far above the samples on both sides.
-SPIKE = 1e6
 # Subnormal values are multiples of 5e-324, so they carry a few times that in rounding.
 SUBNORMAL_ROUNDING = 4e-323
 # The fit to the few floats of a sliver. Its residual, times a margin, is the error.
@@ -90,53 +86,6 @@ def total_up(panel: Panel) -> None:
     if panel.history and panel.history[-1][0] == panel.rule.n:
         panel.history.pop()
     panel.history.append((panel.rule.n, panel.value, panel.error))
-
-
-def hear_witnesses(panel: Panel, weight: Weight) -> None:
-    """Add to the error whatever earlier samples in the panel the model does not explain."""
-    panel.examined = True
-    model = panel.model
-    if model is None or not panel.witnesses.size:
-        return
-    x, raw = panel.witnesses[0], panel.witnesses[1]
-    t = panel.chart.depth(0, x)
-    u = t if model.laws == (None, None) else panel.chart.depth(1, x)  # a polynomial needs no u
-    miss = abs(panel.chart.weigh(x, weight.fold(panel.chart, x, raw)) - model.at(t, u))
-    # The interpolant is itself off by a few tail norms, more towards the ends.
-    allowance = (model.tail + ROUNDING * model.mass) * (
-        NOISY_ALLOWANCE if panel.noisy else ALLOWANCE
-    )
-    if miss.item(miss.argmax()) <= allowance:
-        return
-    u = panel.chart.depth(1, x)
-    excess = miss * np.sqrt(4 * t * u) - allowance * abs(model.envelope(t, u))
-    excess[~(excess < math.inf)] = 0
-    for gap, depth in zip(panel.gaps, (t, u), strict=True):
-        if gap and gap.noise_depth:
-            excess[depth < 2 * gap.noise_depth] = 0
-    worst = excess.argmax()
-    if excess[worst] > 0:
-        spacing = math.pi / 2 / model.rule.n
-        panel.witness_error = panel.gain * spacing * excess.item(worst)
-        panel.worst_witness = x.item(worst)
-        total_up(panel)
-
-
-def find_spike(panel: Panel) -> float | None:
-    """Return the x of a sample that towers over those near it, however small it is.
-
-    Such a sample has touched the skirt of a peak.
-    """
-    if panel.model is None or panel.verdict or panel.noisy or not panel.pointwise:
-        return None
-    if panel.model.steep and not panel.witnesses.size:
-        return None
-    x = np.concatenate([panel.x, panel.witnesses[0]])
-    order = x.argsort()
-    height = abs(np.concatenate([panel.raw, panel.witnesses[1]]))[order]
-    towers = height[2:-2] > SPIKE * np.maximum(height[:-4], height[4:]) + UNDERFLOW
-    towers &= height[2:-2] < math.inf
-    return x.item(order[2 + (towers * height[2:-2]).argmax()]) if towers.any() else None
 
 
 def _set_aside_bad_probes(panel: Panel) -> bool:

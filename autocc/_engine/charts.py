@@ -96,7 +96,7 @@ class Logarithmic:
 
 
 class Reciprocal:
-    """A half line, in even steps of 1 / (x - anchor): an algebraic tail becomes a power at an end."""
+    """A half line, in even steps of 1 / (x - anchor): an algebraic tail becomes an end's power."""
 
     name = "reciprocal"
     scale = 1.0

@@ -8,17 +8,17 @@ import attrs
 
 from .._numerics.floats import TINY, UNDERFLOW
 from .accelerate import force
-from .assess import find_spike, hear_witnesses
 from .goal import RESOLVED, Goal, Status
-from .holes import judge_voids
 from .layout import lay_out
-from .ledger import Ledger, total
+from .ledger import Ledger
+from .outcome import Outcome, Trace, conclude
 from .panel import End, Panel
 from .refine import refine
 from .run import Run, share_out
 from .sampler import BudgetSpent, Source
 from .search import search
 from .weights import Weight
+from .witnesses import hear_witnesses, suspect_spike
 
 # One panel's part of the aim, when deciding what is negligible within it.
 PANEL_SHARE = 0.25
@@ -40,28 +40,14 @@ class Problem:
     begun: Sequence[Panel] = ()  # the first panels, if they have been sampled already
 
 
-@attrs.define(eq=False)
-class Outcome:
-    value: float
-    error: float
-    mass: float
-    status: Status
-    panels: list[Panel]
-    trace: list[tuple[int, float, float]]  # evaluations, value, error
-
-
-def foregone(value: float) -> Outcome:
-    """Return the outcome of an integral that is 0 or NaN whatever the integrand."""
-    return Outcome(value, value, 0.0, Status.BAD_SAMPLES if value else Status.CONVERGED, [], [])
-
-
 def solve(source: Source, problem: Problem, is_blank: Callable[[], bool] = lambda: True) -> Outcome:
     """Integrate. NumPy's floating-point warnings must be off.
 
     `is_blank` lets the caller veto the search for mass, if it knows of some that `source` hides.
     """
     run = Run(source, problem.goal, problem.weight, problem.limit, partial(_subsolve, source))
-    ledger, trace = Ledger([]), []
+    ledger, spent = Ledger([]), source.count
+    trace: Trace = []
     try:
         if problem.begun:
             ledger.reset(run.resume(problem.begun))
@@ -76,7 +62,10 @@ def solve(source: Source, problem: Problem, is_blank: Callable[[], bool] = lambd
     except BudgetSpent:
         status = Status.BUDGET
         _cross_examine(run, ledger)
-    return _conclude(run, ledger, status, trace)
+    panels = ledger.panels
+    if panels:  # scouting and searching belong to no panel
+        panels[0].evaluations += source.count - spent - sum([p.evaluations for p in panels])
+    return conclude(panels, problem.goal, status, trace)
 
 
 def _subsolve(source: Source, a: float, b: float, weight: Weight, atol: float) -> list[Panel]:
@@ -86,7 +75,7 @@ def _subsolve(source: Source, a: float, b: float, weight: Weight, atol: float) -
     return outcome.panels if outcome.status in (Status.CONVERGED, Status.NOISE) else []
 
 
-def _converge(run: Run, ledger: Ledger, trace: list[tuple[int, float, float]]) -> Status | None:
+def _converge(run: Run, ledger: Ledger, trace: Trace) -> Status | None:
     """Refine the worst panel until the aim is met. Return a status if progress stalls first."""
     deadline = math.inf
     while True:
@@ -122,25 +111,16 @@ def _keep_accounts(panel: Panel, pieces: list[Panel], cost: int) -> None:
 
 def _cross_examine(run: Run, ledger: Ledger) -> bool:
     """Make each model explain the earlier samples in its panel; return whether any cannot."""
-    panels = ledger.panels
-    unheard = [panel for panel in panels if not panel.examined]
-    for panel in unheard:
+    panels, contradicted = ledger.panels, False
+    for panel in panels:
+        if panel.examined:
+            continue
         hear_witnesses(panel, run.weight)
-        # A spike that matters as it stands is refined like anything else.
-        overlooked = not panel.witness_error and (
-            panel.mass < RESOLVED * ledger.mass
-            or panel.chart.anchor is not None
-            and not panel.generation
-        )
-        spike = find_spike(panel) if overlooked and run.climbs < MOST_CLIMBS else None
-        if spike is not None:
-            run.climbs += 1
-            panel.worst_witness, panel.witness_error, panel.doubt = (
-                spike,
-                panel.error + TINY,
-                math.inf,
-            )
-    contradicted = any(panel.witness_error for panel in unheard)
+        # Elsewhere, a spike matters as it stands, and has been refined like anything else.
+        scouted = panel.chart.anchor is not None and not panel.generation
+        if (scouted or panel.mass < RESOLVED * ledger.mass) and run.climbs < MOST_CLIMBS:
+            run.climbs += suspect_spike(panel)
+        contradicted = contradicted or panel.witness_error > 0
     if contradicted:
         ledger.reset(panels)
     return contradicted
@@ -171,32 +151,3 @@ def _force_method(run: Run, ledger: Ledger, method: str) -> None:
         spent = run.source.count
         force(run, panel, method, max(aim - ledger.errors()[0], PANEL_SHARE * aim) / len(panels))
         _keep_accounts(panel, [panel], run.source.count - spent)
-
-
-def _conclude(
-    run: Run, ledger: Ledger, stopped: Status | None, trace: list[tuple[int, float, float]]
-) -> Outcome:
-    panels = sorted(ledger.panels, key=lambda panel: panel.ends[0].x)
-    if not panels:
-        return Outcome(math.nan, math.inf, 0.0, Status.BUDGET, panels, trace)
-    mass = total(panel.mass for panel in panels)
-    judge_voids(panels, run.goal.acceptable(ledger.value, mass))
-    value = total(panel.value for panel in panels)
-    verdicts = {panel.verdict for panel in panels}
-    if Status.DIVERGENT in verdicts:
-        return Outcome(value, math.inf, mass, Status.DIVERGENT, panels, trace)
-    if Status.BAD_SAMPLES in verdicts:
-        return Outcome(math.nan, math.nan, mass, Status.BAD_SAMPLES, panels, trace)
-    for panel in panels:
-        # Where work was cut short, what is unresolved may be wrong by all of its mass.
-        if (stopped if panel.verdict is None else panel.verdict) is Status.BUDGET:
-            panel.error = max(panel.error, min(panel.doubt, panel.mass))
-    error = total(panel.error for panel in panels)
-    panels[0].evaluations += run.source.count - run.inherited - sum(p.evaluations for p in panels)
-    if not math.isfinite(value):
-        error, status = math.inf, Status.UNRESOLVED
-    elif error <= run.goal.aim(value, mass) < math.inf:
-        status = Status.CONVERGED
-    else:
-        status = max(panels, key=lambda panel: panel.error).verdict or stopped or Status.NOISE
-    return Outcome(value, error, mass, status, panels, trace)

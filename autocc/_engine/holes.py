@@ -71,8 +71,6 @@ def _edge(run: Run, panel: Panel, good_node: int, bad_node: int) -> End:
 def judge_voids(panels: Sequence[Panel], allowed: float) -> None:
     """Pardon each void that lies in a tail that has died out, and note where the others are."""
     voids = [panel for panel in panels if panel.verdict is Status.BAD_SAMPLES]
-    if not voids:
-        return
     x, raw = np.concatenate([(panel.x, panel.raw) for panel in panels], axis=1)
     x, raw = x[np.isfinite(raw)], raw[np.isfinite(raw)]
     heaviest = max(panels, key=lambda panel: panel.mass)
@@ -91,5 +89,4 @@ def judge_voids(panels: Sequence[Panel], allowed: float) -> None:
         if at_stake <= allowed:
             void.verdict, void.error = Status.CONVERGED, at_stake
         elif abs(nearest) > EXPLOSIVE * (1 + abs(raw).min(initial=math.inf)) and {a, b} & {*limits}:
-            void.verdict, void.culprit = Status.DIVERGENT, (b if b in limits else a, None)
-            void.value = math.copysign(math.inf, nearest)
+            void.diverge(b if b in limits else a, None, nearest)

@@ -120,7 +120,7 @@ def measure_power(run: Run, panel: Panel, side: int) -> Law | None:
 
 
 def power_law(exponent: float, uncertainty: float, hint: Law | None = None) -> Law | None:
-    """Round a measured exponent to the given or a common one; return None if it is no singularity."""
+    """Round a measured exponent to the given or a common one; return None if it is smooth."""
     given = hint and abs(hint.exponent - exponent) < uncertainty
     exponent = hint.exponent if hint and given else snapped(exponent)
     return Law(exponent, 0, uncertainty) if exponent > -1 and exponent % 1 else None

@@ -14,7 +14,7 @@ from .._numerics import chebyshev
 from .._numerics.chebyshev import MISS, PROBE_DEPTH
 from .._numerics.floats import UNDERFLOW, Array
 from .._numerics.powers import probed_exponent, snapped
-from .ends import misses_badly
+from .fitting import misses_badly
 from .gaps import STRIDE
 from .goal import FLOOR, RESOLVED, Goal
 from .ladder import RUNG_RATIO, abyss_depth
@@ -130,11 +130,11 @@ def _measure_powers(evaluate: Evaluate, lanes: _Lanes, level: chebyshev.Rule) ->
             abyss = _rungs(evaluate, some.keep(deep), side, needed[deep, None])
             if abyss is None:
                 return None
-            three = (
-                [*(row[deep] for row in rows[1:]), last[0]]
-                for rows, last in zip((depths, values), abyss, strict=True)
+            last_depths = depths[1][deep], depths[2][deep], abyss[0][0]
+            last_values = values[1][deep], values[2][deep], abyss[1][0]
+            exponent[deep], uncertainty[deep], clean[deep] = probed_exponent(
+                last_depths, last_values, np
             )
-            exponent[deep], uncertainty[deep], clean[deep] = probed_exponent(*three, np)  # type: ignore[call-arg]
         exponent = snapped(exponent)
         pure[chosen] &= clean & (exponent > -1)
         power = Power(np.where(exponent % 1, exponent, 0), uncertainty, depths[0], values[0])

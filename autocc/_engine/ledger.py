@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import count
 
 from .goal import Status
@@ -70,9 +70,8 @@ class Ledger:
             self._high_water = max(self._high_water, self._doubt, mass * CANCELLATION**2)
 
 
-def total(numbers: Iterable[float]) -> float:
+def total(numbers: Sequence[float]) -> float:
     """Sum exactly, or as floats do if that overflows or meets both infinities."""
-    numbers = list(numbers)
     try:
         return math.fsum(numbers)
     except (OverflowError, ValueError):

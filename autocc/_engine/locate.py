@@ -79,7 +79,7 @@ def locate(source: Source, low: float, high: float) -> Spot | None:
         if strengths[-1] <= LOST * size or step < 8 * math.ulp(x[index]):
             zoomed = len(strengths) > 2
             law = _law(strengths[0], strengths[-1], first_step / step) if zoomed else None
-            return law and Spot(x.item(index), law=law)
+            return Spot(x.item(index), law=law) if law else None
         step /= 4
         x, known = x[index] + step * np.arange(-8.0, 9), values[index - 2 : index + 3]
         new = np.arange(17) % 4 > 0

@@ -34,10 +34,20 @@ WIDE_CLUSTER, NARROW_CLUSTER = 0.25, 0.02
 FROZEN_RUNGS = 3
 # The nearest node weighs 2.5 gaps; the rest is a margin for a miss that was small by chance.
 NODE_WEIGHT = 8.0
+# The least distance of a cluster from its node, so that its points fall on distinct floats.
+CLUSTER_ULPS = 64
 # About how many rungs share the error allowed in a gap.
 RUNGS = 8
 # Noise must be caught before it is much louder than this, or the formula freezes into steps.
 LOUD = 1e-4
+
+
+def is_faint(model: Model) -> bool:
+    return model.tail < FAINT * model.mass
+
+
+def leaves_only_noise(model: Model) -> bool:
+    return model.tail < FAINT**2 * model.mass
 
 
 def series_is_noise(run: Run, panel: Panel, node: int) -> bool:
@@ -48,11 +58,11 @@ def series_is_noise(run: Run, panel: Panel, node: int) -> bool:
         return False
     side = int(2 * node > level.n)
     depth = level.places.item(node, 1 - side)
-    faint = panel.model.tail < FAINT * panel.model.mass
+    faint = is_faint(panel.model)
     offset = (
         math.pi / level.n * level.sines.item(node) / 2 * (FAINT_OFFSET if faint else LOUD_OFFSET)
     )
-    offset = max(offset, min(64 * panel.chart.grains[side], depth / 4))
+    offset = max(offset, min(CLUSTER_ULPS * panel.chart.grains[side], depth / 4))
     envelope = panel.model.envelope(level.t[node], level.t[level.n - node])
     height = (
         EXPLAINS * panel.model.roughness().item(node - 1) / level.sines.item(node) * abs(envelope)
@@ -165,7 +175,7 @@ def _all_rough(
 def _roughness(
     run: Run, panel: Panel, side: int, depths: list[float], model: Model | None
 ) -> float:
-    """Return the largest fourth difference from the model, scaled to estimate the noise in one sample."""
+    """Return the largest fourth difference from the model, scaled to one sample's noise."""
     d, sampled = run.probe(panel, side, depths)
     found, values = d.tolist(), (sampled - model.from_end(side, d) if model else sampled).tolist()
     if len(set(found)) < len(found):

@@ -17,7 +17,7 @@ from .._numerics.powers import logarithmic_law, probed_exponent
 from .._numerics.terms import best_terms
 from .assess import INNOCENT
 from .charts import Linear
-from .ends import misses_badly
+from .fitting import misses_badly
 from .gaps import STRIDE
 from .goal import FLOOR, LOOSE, RESOLVED, Goal
 from .ladder import RUNG_RATIO, abyss_depth, one_sign, power_law
@@ -157,7 +157,7 @@ class _Opening:
             width * doubt,
             width * mass,
         )
-        resolved = doubt <= RESOLVED * mass and UNDERFLOW < mass and self.mass < math.inf
+        resolved = doubt <= RESOLVED * mass and mass > UNDERFLOW and self.mass < math.inf
         return resolved and self.doubt <= self.goal.aim(self.value, self.mass)
 
     def _quotient(self) -> Array:

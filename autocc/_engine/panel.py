@@ -18,6 +18,8 @@ BLUR_ULPS = 4
 PROBE_ULPS = 2 * BLUR_ULPS
 # The outermost node needs this many ulps to the end, or the level cannot be sampled.
 NODE_ULPS = 4 * PROBE_ULPS
+# Beyond this level, two halves are as cheap and find local trouble sooner.
+TOP_LEVEL = 512
 # A logarithmic chart pays once the distance to the anchor varies this much over the panel.
 GRADING_RATIO = 8.0
 # It needs this many ulps to the anchor, or its first nodes would fall on the same floats.
@@ -50,6 +52,10 @@ class End:
     found: Law | None = None  # what the search that put a cut here saw
     graded: Law | None = None  # what the probes showed, where no model fitted
     tip: Tip | None = None
+
+    @property
+    def is_finite(self) -> bool:
+        return math.isfinite(self.x)
 
 
 @attrs.define(eq=False)
@@ -127,6 +133,19 @@ class Panel:
     def can_hold(self, n: int) -> bool:
         """Return whether the floats are fine enough for level n."""
         return NODE_ULPS * self.blur < chebyshev.rule(n).gap
+
+    def can_double(self, top: int = TOP_LEVEL) -> bool:
+        return self.rule.n < top and self.can_hold(2 * self.rule.n)
+
+    def settle(self, verdict: Status) -> list["Panel"]:
+        """Stop work here. If the tolerance is missed, `verdict` is this panel's excuse."""
+        self.verdict = verdict
+        return [self]
+
+    def diverge(self, location: float, law: Law | None, sign: float) -> list["Panel"]:
+        """Settle as divergent; `sign` is NaN if the integral swings."""
+        self.value, self.culprit = sign * math.inf, (location, law)
+        return self.settle(Status.DIVERGENT)
 
     def depths(self, x: Lanes) -> tuple[Lanes, Lanes]:
         return self.chart.depth(0, x), self.chart.depth(1, x)

@@ -7,7 +7,8 @@ import attrs
 import numpy as np
 
 from .._numerics.floats import Array
-from .driver import Outcome, Problem, solve
+from .driver import Problem, solve
+from .outcome import Outcome
 from .sampler import Sampler
 
 

@@ -22,7 +22,8 @@ def product_model(panel: Panel, laws: tuple[Law | None, Law | None]) -> Model | 
     model = panel.expand(quotient)
     if not model.mass + model.tail < math.inf:
         return None
-    left, right = model.powers = tuple(law.exponent if law else 0.0 for law in laws)  # type: ignore[assignment]
+    left, right = (law.exponent if law else 0.0 for law in laws)
+    model.powers = left, right
     weigh_by_moments(model, np.array(jacobi_moments(left, right, panel.rule.n - 1)))
     model.method, model.laws = "product fit", laws
     return model
@@ -38,7 +39,7 @@ def weigh_by_moments(model: Model, moments: Array) -> None:
 def probed_product(panel: Panel) -> Model | None:
     """Return the model with the exponents that the probes showed, if they showed any."""
     left, right = panel.gaps
-    laws = (left and left.law, right and right.law)
+    laws = (left.law if left else None, right.law if right else None)
     model = product_model(panel, laws) if laws != (None, None) else None
     if model is None:
         return None

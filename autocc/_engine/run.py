@@ -36,7 +36,6 @@ class Run:
         self.room = limit  # how many more panels there may be
         self.share = 0.0  # an error that is not worth more work, for now
         self.excess = math.inf  # the total error over what would be acceptable
-        self.inherited = source.count  # evaluations made before this run
         self.exacting = goal.rtol < LOOSE and not goal.atol
         self.noise = 0.0  # the norm of the tail of a panel that was found to be noisy all over
         self.climbs = 0  # spikes followed up so far
@@ -60,7 +59,7 @@ class Run:
         return panels
 
     def open(self, ends: Sequence[End], parent: Panel) -> list[Panel]:
-        """Return sampled panels between neighbouring ends, with the parent's samples as witnesses."""
+        """Return sampled panels between the ends, with the parent's samples as witnesses."""
         panels = [panel for pair in pairwise(ends) for panel in self.cover(*pair)]
         for panel in panels:
             panel.generation = parent.generation + 1
@@ -106,8 +105,7 @@ class Run:
         if level.n < PACKET_LEVEL or panel.model is None or panel.model.rule is not panel.rule:
             raw = self.source(x)
         else:
-            node = int(panel.model.roughness().argmax()) + 1
-            node = min(max(node, 2), panel.rule.n - 2)
+            node = min(max(panel.model.roughest_node(), 2), panel.rule.n - 2)
             extra = panel.chart.point(
                 0, math.sin(math.pi * (2 * node + OFF_GRID) / 2 / level.n) ** 2
             )
@@ -136,11 +134,13 @@ class Run:
             if cut.anchor is None:
                 cut.anchor = anchor
         if not inside or len(inside) > self.room:
-            panel.verdict = Status.BUDGET if inside else Status.UNRESOLVED
-            return [panel]
+            return panel.settle(Status.BUDGET if inside else Status.UNRESOLVED)
         pieces = self.open([end for end in ends if end is not without], panel)
         self.room -= len(pieces) - 1
         return pieces
+
+    def split_at(self, panel: Panel, nodes: Sequence[int]) -> list[Panel]:
+        return self.split(panel, [End(panel.x.item(node), seam=True) for node in nodes])
 
     def probe(self, panel: Panel, side: int, depths: Sequence[float]) -> tuple[Array, Array]:
         """Sample near `depths` from one end; return the depths after rounding, and the values."""

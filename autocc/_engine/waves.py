@@ -6,7 +6,6 @@ against the wave exactly, by modified moments in the manner of Filon and of QUAD
 
 import cmath
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -18,7 +17,6 @@ from .._numerics.floats import EPS, Array, Lanes
 from .._numerics.model import Law, Model
 from .._numerics.moments import fourier_moments
 from .charts import Chart, Linear, Logarithmic
-from .goal import Status
 from .panel import End, Panel, cover
 from .weights import Weight
 
@@ -34,8 +32,12 @@ REEXPANSION = 16 * EPS
 HORIZON_ANGLE, HORIZON_RATIO = 400.0, 1e8
 # It is pushed out by this ratio when f proves not to be smooth there.
 RETREAT = 8.0
+# It stops here, so that its far end and the phases there are still floats.
+FARTHEST = 1e100
 # An erfc window this many radians wide leaks exp(-36), and is 1 or 0 at this many widths.
 WINDOW_WIDTH, WINDOW_REACH = 12.0, 6.0
+# The mass out there may be infinite. For the floor of the tolerance it counts as four lobes.
+LOBES_OF_MASS = 8.0
 # f must fall at least like this power of x for the integral to exist.
 SLOWEST_FALL = -1e-3
 
@@ -65,8 +67,9 @@ class Wave(Weight):
         return self._frequency * (chart.b - chart.a) <= GENTLE_ANGLE
 
     def fold(self, chart: Chart, x: Lanes, raw: Lanes) -> Lanes:
-        if not self.is_pointwise(chart):
-            return raw
+        return self.fold_whole(chart, x, raw) if self.is_pointwise(chart) else raw
+
+    def fold_whole(self, chart: Chart, x: Lanes, raw: Lanes) -> Lanes:
         start = min(max(chart.a, 0.0), chart.b)
         wave = self._turn * self._phase(start) * np.exp(1j * self._frequency * (x - start))
         return raw * wave.real
@@ -92,7 +95,8 @@ class Wave(Weight):
         if not isinstance(panel.chart, Horizon) or anchor is None:
             return None
         start = panel.ends[panel.ends[1].x < math.inf].x
-        return [End(anchor + (start - anchor) * RETREAT, seam=True, anchor=anchor)]
+        x = anchor + (start - anchor) * RETREAT
+        return [End(x, seam=True, anchor=anchor)] if abs(x) < FARTHEST else []
 
     def before_grading(self, panel: Panel, side: int) -> End | None:
         """Only with the wave folded in can an end be judged: sin(x) / x does not diverge."""
@@ -133,29 +137,33 @@ class Wave(Weight):
         """Integrate half a panel, on pieces so graded that the model is a polynomial on each."""
         chart, level = panel.chart, chebyshev.rule(max(64, 2 * model.rule.n))
         end, inward = (chart.b, -1.0) if side else (chart.a, 1.0)
-        half = abs(chart.point(0, 0.5) - end) if chart.anchor is not None else chart.scale / 2
-        edges, total = [0.0, half], 0j
-        locate: Callable[[Array], Array] = lambda d: d / chart.scale  # noqa: E731
-        density: Callable[[Array], Array | float] = lambda d: 1.0  # noqa: E731
+        half, total = chart.scale / 2, 0j
+        edges = [0.0, half]
         if chart.anchor is not None:
             offset = abs(end - chart.anchor)
             outward = inward * math.copysign(1, end - chart.anchor)
-            locate = lambda d: abs(np.log1p(outward * d / offset)) / chart.scale  # noqa: E731
-            density = lambda d: offset + outward * d  # noqa: E731
-            count = math.ceil(chart.scale / 2 / math.log(PIECE_RATIO))
-            steps = np.expm1(outward * np.linspace(0, chart.scale / 2, count + 1))
-            edges = [*(offset * abs(steps[:-1])).tolist(), half]
+            steps = np.linspace(0, half, math.ceil(half / math.log(PIECE_RATIO)), endpoint=False)
+            edges = [
+                *abs(offset * np.expm1(outward * steps)).tolist(),
+                abs(chart.point(0, 0.5) - end),
+            ]
+
+        def depth_and_density(d: Lanes) -> tuple[Lanes, Lanes]:
+            """As the chart would give them, but from exact distances instead of a rounded x."""
+            if chart.anchor is None:
+                return d / chart.scale, 1.0
+            return abs(np.log1p(outward * d / offset)) / chart.scale, offset + outward * d
+
         if model.laws[side]:
-            while edges[1] > HEAD_DEPTH * min(half, 1 / self._frequency):
+            head = HEAD_DEPTH * min(edges[-1], 1 / self._frequency)
+            while edges[1] > head:
                 edges.insert(1, edges[1] / PIECE_RATIO)
             del edges[0]
-            total += chart.scale * model.head(side, float(locate(np.array(edges[0]))))
+            total += chart.scale * model.head(side, float(depth_and_density(edges[0])[0]))
         for near, far in pairwise(edges):
-            d = level.places.dot((near, far))
-            t = locate(d)
-            values = model.from_end(side, t) / density(d)
+            depth, density = depth_and_density(level.places.dot((near, far)))
+            coefficients = level.analyse(model.from_end(side, depth) / density)[: chebyshev.MEAN]
             phases = self._phase(inward * near), self._phase(inward * far)
-            coefficients = level.analyse(values)[: chebyshev.MEAN]
             total += (far - near) * self._mean(coefficients, inward * (far - near), *phases)
         return self._phase(end) * total
 
@@ -172,20 +180,20 @@ class Wave(Weight):
         integral = (values - values[0]).dot(weights) + 1j * values[0]
         integral = self._phase(start) * (integral.conjugate() if side else integral)
         if model.truncation < math.sqrt(EPS) * model.mass:
-            self._check_decay(panel, 1 - side)
+            self._check_decay(panel, 1 - side, panel.chart.anchor)
             gain = model.rule.n / self._frequency
         else:  # f may be oscillating too, and resonate
             gain = offset
-        height = float(abs(panel.values).max())
-        return (self._turn * integral).real / self._frequency, 8 * height / self._frequency, gain
+        mass = LOBES_OF_MASS * float(abs(panel.values).max()) / self._frequency
+        value = math.nan if panel.culprit else (self._turn * integral).real / self._frequency
+        return value, mass, gain
 
-    def _check_decay(self, panel: Panel, far_side: int) -> None:
+    def _check_decay(self, panel: Panel, far_side: int, anchor: float) -> None:
         outer, inner = (-2, -4) if far_side else (1, 3)
-        f, x = abs(panel.values), abs(panel.x - panel.chart.anchor)
+        f, x = abs(panel.values), abs(panel.x - anchor)
         exponent = float(np.log(f[outer] / f[inner]) / np.log(x[outer] / x[inner]))
         if exponent > SLOWEST_FALL and f[outer] > math.sqrt(EPS) * f.max():
-            panel.verdict = Status.DIVERGENT
-            panel.culprit = (panel.ends[far_side].x, Law(exponent))
+            panel.diverge(panel.ends[far_side].x, Law(exponent), math.nan)
 
 
 @cache

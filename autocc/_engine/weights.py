@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numerics.floats import Lanes
+from .._numerics.floats import ROUNDING, Lanes
 from .._numerics.model import Law, Model
 from .._numerics.moments import cauchy_moments, jacobi_log_moments
 from .charts import Chart
@@ -29,6 +29,10 @@ class Weight:
 
     def fold(self, chart: Chart, x: Lanes, raw: Lanes) -> Lanes:
         return raw
+
+    def fold_whole(self, chart: Chart, x: Lanes, raw: Lanes) -> Lanes:
+        """As `fold`, even where the weight would rather use moments."""
+        return self.fold(chart, x, raw)
 
     def own_model(self, panel: Panel) -> Model | None:
         """Return a model that makes use of knowing the weight, if there is one."""
@@ -99,6 +103,8 @@ class Algebraic(Weight):
         )
         moments = jacobi_log_moments(*model.powers, model.log_shifts, panel.rule.n - 1)
         weigh_by_moments(model, moments)
+        if None not in model.log_shifts:  # even so, they are differences of terms this large
+            model.misfit += ROUNDING * model.mass * sum((power + 1) ** -3 for power in model.powers)
         model.method, model.laws = "weight's moments", (left, right)
         return model
 
@@ -108,6 +114,8 @@ class Cauchy(Weight):
 
     # The panel about the pole shrinks by this at a split, which grades its neighbours.
     SHRINK = 1 / 8
+    # A break point this near the pole, relatively, would leave no room for a panel about it.
+    CLEARANCE = 1e-9
 
     def __init__(self, pole: float) -> None:
         self._pole = pole
@@ -122,7 +130,7 @@ class Cauchy(Weight):
                 ends[0 if pole < ends[0].x else -1].anchor = pole
             return ends
         # A cut at the pole would leave two divergent halves.
-        clearance = 1e-9 * abs(pole)
+        clearance = self.CLEARANCE * abs(pole)
         ends = [ends[0], *(end for end in ends[1:-1] if abs(end.x - pole) > clearance), ends[-1]]
         if math.isfinite(ends[-1].x - ends[0].x):
             return ends

@@ -92,6 +92,9 @@ class Model:
             self._roughness = roughness(self.rule, self.coefficients)
         return self._roughness
 
+    def roughest_node(self) -> int:
+        return int(self.roughness().argmax()) + 1
+
     def envelope(self, t: Lanes, u: Lanes) -> Lanes:
         """Return the singular factors at distances t from the left end and u from the right."""
         product = 1.0

@@ -9,6 +9,7 @@ from .._numerics.model import Model
 from .._numerics.powers import logarithmic_law
 from .._numerics.terms import ROUGHLY, best_terms
 from .assess import assess, believe
+from .gaps import ORDER_SLACK
 from .ladder import measure_power, one_sign, reach_abyss, three_rungs
 from .panel import Panel
 from .products import fitted_product
@@ -57,6 +58,17 @@ def try_probed_powers(run: Run, panel: Panel) -> bool:
 def looks_logarithmic(panel: Panel, side: int) -> bool:
     triple = panel.gap(side).triple
     return bool(triple and one_sign(triple[1]) and logarithmic_law(*triple))
+
+
+def is_singular(panel: Panel, side: int) -> bool:
+    """Return whether the probes at an end are unlike a smooth function's."""
+    if not suspicious(panel, side):
+        return False
+    gap = panel.gap(side)
+    if gap.law or not (gap.triple and one_sign(gap.triple[1])):
+        return gap.law is not None
+    order = _slope(*gap.triple)
+    return order < -ORDER_SLACK or abs(order - round(order)) > ORDER_SLACK
 
 
 def try_fitted_powers(run: Run, panel: Panel) -> bool:
