@@ -99,12 +99,12 @@ def _fit(run: Run, panel: Panel, side: int) -> list[Panel] | None:
     enough_nodes = n == FIT_LEVEL or run.share > LOOSE * panel.mass
     if enough_nodes and fitting.try_terms(run, panel, side):
         return [panel]
-    if panel.can_double(FIT_LEVEL):
-        return run.double(panel)
-    return [panel] if fitting.try_fitted_powers(run, panel) else None
+    return run.double(panel) if panel.can_double(FIT_LEVEL) else None
 
 
 def _give_up_fitting(run: Run, panel: Panel, side: int) -> list[Panel]:
+    if panel.rule.n == FIT_LEVEL and fitting.try_fitted_powers(run, panel):
+        return [panel]
     if settle_ripples(run, panel) or try_extrapolation(run, panel):
         return [panel]
     cut = run.weight.before_grading(panel, side)

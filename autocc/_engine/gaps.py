@@ -87,7 +87,11 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
     law = model.laws[side]
     exponent = min(law.exponent, 0.0) if law else 0.0
     above, size_above = model.rule.gap, abs(panel.values.item(-2 if side else 1))
-    total, stake, remainder = gap.noise_error, (size_above + model.fuzz) * above, 0.0
+    total, stake, remainder = (
+        0.0 if law else gap.noise_error,
+        (size_above + model.fuzz) * above,
+        0.0,
+    )
     for depth, guess, miss, noise in departures(panel, model, side, gap):
         if miss != miss:
             if above > NEXT_TO_END and not (gap.dense and depth < NEXT_TO_END):

@@ -8,7 +8,7 @@ from .._numerics.rungs import FASTEST_DRIFT, LAST_RUNGS, STEADY, Rung
 from .charts import law_in_x
 from .fitting import suspicious
 from .gaps import NEXT_TO_END
-from .goal import Status
+from .goal import RESOLVED, Status
 from .ladder import DEEPEST_CHECK, deepen, fill_ladder
 from .noise import above_noise
 from .panel import End, Panel, Tip
@@ -22,6 +22,8 @@ TIP_ULPS = 2.0**16
 NEARLY_DIVERGENT = -0.8
 # An end that turns tame with this many times the negligible mass above may have turned to noise.
 ABRUPT = 1e4
+# Extrapolating a tip with much mass seldom does better than this, so a fit that does is kept.
+BEYOND_TIPS = 1e-10
 # Never cut further out than this, so that a split always makes progress.
 WIDEST_CUT = 0.125
 # Where the rungs follow no law, cut no deeper than this and look again from nearer.
@@ -68,6 +70,8 @@ def _bottom_out(run: Run, panel: Panel, side: int, rungs: list[Rung]) -> list[Pa
     depth, order = _tip_depth(panel, side, rungs), law.exponent + 1
     if law.uncertainty > STEADY or order <= 0 or read.flattens(rungs) or depth > WIDEST_CUT**2:
         return None
+    if panel.laws[side] and panel.error < BEYOND_TIPS * panel.mass and depth**order > RESOLVED:
+        return panel.settle(Status.UNRESOLVED)
     mass = panel.chart.scale * height * deepest * (depth / deepest) ** order
     value = mass / order / (1 - min(read.drift(rungs), FASTEST_DRIFT))
     cut = _cut(panel, side, depth)

@@ -27,6 +27,8 @@ ANCHOR_ULPS = 2.0**13
 
 # Nodes that rounding moves by less than this add no more noise than the values have anyway.
 SHARP = 4 * EPS
+# A shift below this share of the closest spacing is undone without fail.
+SLIGHT = 1e-3
 
 NO_SAMPLES = np.empty((2, 0))
 
@@ -165,7 +167,7 @@ class Panel:
         if self.blur > SHARP and 8 * EPS * model.mass < model.truncation < reach:
             shift = self.chart.depth(0, self.x) - self.rule.t
             mended = polynomial(self.rule, chebyshev.undo_shift(self.rule, values, shift))
-            if mended.truncation < model.truncation:
+            if reach < SLIGHT * model.mass or mended.truncation < model.truncation:
                 return mended
         return model
 

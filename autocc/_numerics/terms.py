@@ -42,6 +42,8 @@ CONSISTENT = 8.0
 ROUGHLY = 0.12
 # Below this exponent, a power outweighs the smooth part's slope in the differences of the probes.
 OUTWEIGHS_SLOPE = 0.75
+# The further terms can absorb all but one part in this many of the effect of a wrong exponent.
+EXPONENT_LEVERAGE = 1e4
 # Starting exponents. The offset keeps them off the integers, whose powers have no tail.
 _GUESSES = np.arange(-0.99, 4, 0.02)
 
@@ -155,27 +157,34 @@ def _shape(log_power: int, whole: bool) -> tuple[Array, Array]:
 
 def _fit_common(n: int, tail: Array, exponent: float, log_power: int) -> TermFit:
     """Fit a square root or a log. With the law fixed the fit is linear, and can be tabulated."""
-    unit, rotation, inverse, leverage = _common_tables(n, exponent, log_power)
+    unit, rotation, inverse, leverages = _common_tables(n, exponent, log_power)
     rotated = rotation.dot(tail)
-    residual = rotated.tolist()[TERM_COUNT:]
-    scatter = math.hypot(*residual) / math.sqrt(len(residual))
-    terms = Terms(unit.exponents, unit.logs, inverse.dot(rotated[:TERM_COUNT]))
-    leading = abs(terms.amplitudes.item(0)) + scatter
-    uncertainty = CONFIDENCE * scatter * abs(inverse.item(0)) / leading + EPS if leading else 1.0
-    law = Law(exponent, log_power, uncertainty)
-    return TermFit(terms, law, scatter, ABSORBED * CONFIDENCE * scatter * leverage)
+    components = rotated.tolist()
+    scatter = math.hypot(*components[TERM_COUNT:]) / math.sqrt(len(components) - TERM_COUNT)
+    # Terms lost in the scatter would only magnify it, so just one of them is kept.
+    count = TERM_COUNT
+    while count > 2 and math.hypot(*components[count - 2 : TERM_COUNT]) < CONFIDENCE * scatter:
+        count -= 1
+    terms = Terms(unit.exponents, unit.logs, inverse[:, :count].dot(rotated[:count]))
+    uncertainty = CONFIDENCE * scatter / (abs(components[0]) + scatter + TINY) * EXPONENT_LEVERAGE
+    law = Law(exponent, log_power, uncertainty + EPS)
+    return TermFit(terms, law, scatter, ABSORBED * CONFIDENCE * scatter * leverages[count - 1])
 
 
 @cache
-def _common_tables(n: int, exponent: float, log_power: int) -> tuple[Terms, Array, Array, float]:
+def _common_tables(
+    n: int, exponent: float, log_power: int
+) -> tuple[Terms, Array, Array, tuple[float, ...]]:
+    """Return the terms, their QR factors, and the leverage of the residual with 1, 2, ... terms."""
     level = chebyshev.rule(n)
     offsets, logs = _shape(log_power, True)
     unit = Terms(read_only(exponent + offsets), logs, np.eye(TERM_COUNT))
     columns = unit.at(level.t[1:-1])
     rotation, triangle = np.linalg.qr(_tail_rows(n).dot(columns), "complete")
     inverse = np.linalg.inv(triangle[:TERM_COUNT])
-    leverage = np.linalg.norm((unit.integrals() - level.weights[1:-1].dot(columns)).dot(inverse))
-    return unit, read_only(rotation.T.copy()), read_only(inverse), float(leverage)
+    effects = (unit.integrals() - level.weights[1:-1].dot(columns)).dot(inverse)
+    leverages = np.sqrt(np.cumsum(effects**2))
+    return unit, read_only(rotation.T.copy()), read_only(inverse), tuple(leverages.tolist())
 
 
 def _fit_free(

@@ -1,0 +1,116 @@
+"""What is found at ends, inside and in tails, and what is called divergent."""
+
+import math
+
+import mpmath as mp
+import numpy as np
+import pytest
+from references import INF, Case, Recorder
+from scipy.integrate import IntegrationWarning
+
+from autocc import Status, integrate, quad
+
+
+def laws(result):
+    return [(found.location, found.exponent, found.log_power) for found in result.singularities]
+
+
+def test_both_exponents_are_measured():
+    result = integrate(lambda x: (x - 2) ** -0.4173 * (5 - x) ** 0.2291 * np.cos(x / 4), 2, 5)
+    for found, place, exponent in zip(result.singularities, (2, 5), (-0.4173, 0.2291), strict=True):
+        assert found.location == place
+        assert abs(found.exponent - exponent) <= found.uncertainty < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("formula", "a", "b", "expected"),
+    [
+        ("exp(x)", 0, 1, []),
+        ("sin(x)/x", -1, 1, []),
+        ("log(1-x)*exp(x)", -1, 1, [(1, 0, 1)]),
+        ("x**0.3*log(x)", 0, 1, [(0, 0.3, 1)]),
+        ("cos(2*x)+(1-x)**0.3*exp(x)", -1, 1, [(1, 0.3, 0)]),
+        ("x**-0.7+x**-0.25", 0, 1, [(0, -0.7, 0)]),
+        ("abs(x-0.3)**-0.4", 0, 1, [(0.3, -0.4, 0)]),
+        ("exp(x)+1e-6*(x>0.37)", 0, 1, [(0.37, 0, 0)]),
+        ("cos(x)+1e-4*abs(x-0.61)", 0, 1, [(0.61, 1, 0)]),
+        ("x**-0.5/(1+x)**1.3", 0, INF, [(0, -0.5, 0), (INF, -1.8, 0)]),
+    ],
+)
+def test_singularities_are_reported(formula, a, b, expected):
+    result = integrate(Case(formula, a, b, None).function(), a, b)
+    assert laws(result) == [pytest.approx(law, abs=1e-3) for law in expected]
+
+
+@pytest.mark.parametrize("given", [-0.5, -0.5 + 1e-9, -0.499, 0.3, 2, (-0.5, 1), (0, 3)])
+def test_a_wrong_exponent_costs_no_correctness(given):
+    result = integrate(lambda x: np.exp(x) / np.sqrt(x) + 1, 0, 1, exponents={0: given})
+    assert result.success
+    assert abs(result.value - 1 - mp.sqrt(mp.pi) * mp.erfi(1)) <= result.error
+
+
+@pytest.mark.parametrize("options", [{"points": [0.3]}, {"exponents": {0.3: -0.5}}])
+def test_each_side_of_a_named_point_has_its_own_exponent(options):
+    recorder = Recorder(lambda x: (0.3 - x) ** -0.5 if x < 0.3 else (x - 0.3) ** 0.25)
+    result = integrate(recorder, 0, 1, **options)
+    assert laws(result) == [(0.3, -0.5, 0), (0.3, 0.25, 0)]
+    assert result.value == pytest.approx(2 * 0.3**0.5 + 0.7**1.25 / 1.25, rel=1e-13)
+    assert 0.3 not in recorder.points
+    assert result.neval < 50
+
+
+def test_a_table_has_all_its_knots_found():
+    x, y = np.linspace(0, 1, 201), np.random.default_rng(0).random(201)
+    result = integrate(lambda t: np.interp(t, x, y), 0, 1)
+    assert result.success
+    assert abs(result.value - math.fsum(y[1:] + y[:-1]) / 400) <= result.error
+    assert len(result.singularities) > 180
+
+
+@pytest.mark.parametrize(
+    ("formula", "a", "b", "place", "exponent"),
+    [
+        ("x**-2", 0, 1, 0, -2),
+        ("cos(x)/(1-x)", 0, 1, 1, -1),
+        ("exp(x)+1e-12/x", 0, 1, 0, -1),
+        ("abs(x-0.3)**-1.5", 0, 1, 0.3, -1.5),
+        ("1/x", -1, 1, 0, -1),
+        ("tan(x)**2", 0, 2, math.pi / 2, -2),
+        ("(1+x)**-0.9", 0, INF, INF, -0.9),
+        ("x", -INF, INF, -INF, 1),
+        ("1/(x*(1-log(x))**0.5)", 0, 1, 0, -1),
+        ("sin(x)", 0, INF, INF, 0),
+        ("sin(x)**2/x", 1, INF, INF, -1),
+    ],
+)
+@pytest.mark.parametrize("tol", [1e-3, None])
+def test_divergence_is_named(formula, a, b, place, exponent, tol):
+    f = Case(formula, a, b, None).function()
+    result = integrate(f, a, b, tol=tol)
+    assert result.status is Status.DIVERGENT
+    assert not math.isfinite(result.value)
+    assert laws(result)[0] == pytest.approx((place, exponent, 0), abs=0.05)
+    with pytest.warns(IntegrationWarning, match="^The integral is probably divergent"):
+        quad(f, a, b, tol=tol)
+
+
+def test_the_message_says_where_and_how():
+    message = integrate(lambda x: abs(x - 0.25) ** -1.5, 0, 1).message
+    assert "x = 0.25" in message
+    assert "|x - 0.25|^-1.5" in message
+
+
+@pytest.mark.parametrize(("func", "b"), [(math.exp, INF), (lambda x: np.exp(1 / x), 1)])
+def test_growth_to_overflow_is_divergence(func, b):
+    assert integrate(func, 0, b).status is Status.DIVERGENT
+
+
+def test_a_faint_nearly_divergent_end_is_not_called_divergent():
+    result = integrate(lambda x: np.exp(x) + 1e-7 * (1 - x) ** -0.975, 0, 1, tol=1e-3)
+    assert abs(result.value - (math.e - 1 + 1e-7 / 0.025)) <= result.error < 2e-3
+
+
+def test_logarithmic_convergence_is_not_trusted():
+    result = integrate(lambda x: 1 / (x * (1 - np.log(x)) ** 2), 0, 1)
+    assert result.status is Status.UNRESOLVED
+    assert abs(result.value - 1) <= result.error

@@ -1,0 +1,65 @@
+"""Pools give the serial results."""
+
+import math
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pytest
+
+from autocc import integrate, integrate_many
+
+# Other tests leave threads behind, which Python warns about when it forks.
+pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
+
+
+def with_floats(x, p):
+    return math.sin(x) / x * abs(x - 0.3) ** p
+
+
+def with_arrays(x, p):
+    return np.log(x + 1) * np.abs(x - 0.3) ** p
+
+
+def broken(x):
+    raise KeyError("in the worker")
+
+
+@pytest.fixture(scope="module", params=["count", "executor", "dask"])
+def workers(request):
+    if request.param == "count":
+        yield 2
+    elif request.param == "executor":
+        with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+            yield pool.map
+    else:
+        distributed = pytest.importorskip("distributed")
+        options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
+        with (
+            distributed.LocalCluster(host="127.0.0.1", **options) as cluster,
+            cluster.get_client() as client,
+        ):
+            yield client.map
+
+
+@pytest.mark.parametrize("func", [with_floats, with_arrays])
+def test_results_equal_the_serial_ones(func, workers):
+    assert integrate(func, -1, 1, args=0.5, workers=workers) == integrate(func, -1, 1, args=0.5)
+    p = np.linspace(-0.5, 2, 7)
+    shared, serial = (integrate_many(func, 0.3, 1, args=p, workers=w) for w in (workers, 1))
+    for name in ("value", "error", "neval", "status"):
+        assert np.array_equal(getattr(shared, name), getattr(serial, name))
+
+
+@pytest.mark.parametrize("front", [integrate, integrate_many])
+def test_a_workers_exception_reaches_the_caller(front, workers):
+    with pytest.raises(KeyError, match="in the worker"):
+        front(broken, 0, 1, workers=workers)
+
+
+@pytest.mark.parametrize("front", [integrate, integrate_many])
+def test_an_integrand_that_cannot_be_pickled(front):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        for workers in (2, pool.map):
+            with pytest.raises(TypeError, match="top level of a module"):
+                front(lambda x: x, 0, 1, workers=workers)
