@@ -1,0 +1,149 @@
+"""Evaluations, time and wrong answers beside other integrators, interleaved in one run."""
+
+import argparse
+import math
+import subprocess
+import sys
+import time
+import warnings
+from functools import partial
+from statistics import geometric_mean
+
+import numpy as np
+from _peers import PEERS, attempt
+from _problems import GROUPS, draw
+from scipy import integrate, stats
+
+import autocc
+
+TOL = 1e-12
+
+
+def race(calls, rounds):
+    """Return each call's best time, taking turns so that all meet the same machine."""
+    best = [math.inf] * len(calls)
+    for _ in range(rounds):
+        for index, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return np.array(best)
+
+
+def contenders(problem, style):
+    """The two quads are called bare, since catching their warnings would add to both times."""
+    f, span = problem.function(style), {"a": problem.a, "b": problem.b, "points": problem.points}
+    calls = [
+        partial(autocc.quad, f, **span, tol=TOL),
+        partial(integrate.quad, f, **span, epsabs=0, epsrel=TOL, limit=500),
+    ]
+    others = list(PEERS.values())[2:] if style == "numpy" else []
+    return calls + [partial(peer, f, problem, TOL) for peer in others]
+
+
+def time_ratios(problems, style, rounds):
+    ratios = []
+    for problem in problems:
+        try:
+            times = race(contenders(problem, style), rounds)
+        except ArithmeticError:  # scipy sampled a pole, and has no time to compare with
+            continue
+        ratios.append(times / times[1])
+    return [f"{geometric_mean(column):.2f}" for column in zip(*ratios, strict=True)]
+
+
+def single_integrals(count, rounds):
+    print(
+        "| integrands | integrator | evaluations | time, NumPy | time, math | missed | silently |"
+    )
+    print("|---|---|--:|--:|--:|--:|--:|")
+    for group, families in GROUPS.items():
+        problems = draw(families, count)
+        with_numpy, with_math = (time_ratios(problems, s, rounds) for s in ("numpy", "math"))
+        for index, peer in enumerate(PEERS):
+            true, _, cost, claimed = np.array([attempt(peer, p, TOL) for p in problems]).T
+            missed = ~(true <= TOL)
+            cells = [
+                "" if index else f"{group} ({len(problems)})",
+                peer,
+                round(geometric_mean(cost)),
+                with_numpy[index],
+                with_math[index] if index < len(with_math) else "",
+                missed.sum(),
+                (missed & (claimed > 0)).sum(),
+            ]
+            print("|", " | ".join(map(str, cells)), "|")
+
+
+def costly_calls(rounds):
+    densities = [
+        stats.norm(1, 2),
+        stats.gamma(2.5),
+        stats.t(3),
+        stats.lognorm(0.7),
+        stats.beta(2.5, 0.6),
+    ]
+    ranges = {"their supports": lambda d: d.support(), "the middle 98%": lambda d: d.interval(0.98)}
+    for name, limits in ranges.items():
+        gains = []
+        for density in densities:
+            quads = (autocc.quad, integrate.quad)
+            ours, theirs = race([partial(q, density.pdf, *limits(density)) for q in quads], rounds)
+            gains.append(theirs / ours)
+        print(f"scipy.stats densities over {name}: {geometric_mean(gains):.1f} times scipy's speed")
+
+
+def family(x, p):
+    return (1 - x) ** p * np.exp(x)
+
+
+def batches(size, rounds):
+    p, more = np.linspace(0.1, 2, size), np.linspace(0.1, 2, 10 * size)
+    calls = [partial(autocc.integrate_many, family, -1, 1, args=q, tol=TOL) for q in (p, more)]
+    if hasattr(integrate, "tanhsinh"):
+        calls.append(partial(integrate.tanhsinh, family, -1, 1, args=(p,), rtol=TOL))
+    ours, tenfold, *theirs = race(calls, rounds)
+    print(f"integrate_many: {size} integrals in {ours * 1e3:.0f} ms", end="; ")
+    print(*(f"{peer / ours:.1f} times tanhsinh's speed; " for peer in theirs), end="")
+    print(f"ten times as many take {tenfold / ours:.1f} times as long")
+
+
+def slow(x):
+    """A scalar integrand that keeps a core busy for 10 ms."""
+    value, stop = math.cos(30 * x), time.process_time() + 0.01
+    while time.process_time() < stop:
+        pass
+    return value
+
+
+def two_workers():
+    for front, b in ((autocc.integrate, 1), (autocc.integrate_many, np.linspace(0.2, 0.3, 4))):
+        serial, shared = race([partial(front, slow, 0, b, workers=count) for count in (1, 2)], 1)
+        print(
+            f"{front.__name__}, 10 ms integrand: {serial / shared:.2f} times as fast on 2 workers"
+        )
+
+
+def importing(rounds):
+    commands = ([sys.executable, "-c", f"import {names}"] for names in ("autocc", "numpy, attrs"))
+    ours, theirs = race([partial(subprocess.run, c, check=True) for c in commands], rounds)
+    print(f"import autocc: {ours / theirs:.2f} times as long as numpy and attrs")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="only check that everything runs")
+    count, rounds, batch = (2, 1, 100) if parser.parse_args().quick else (40, 7, 10_000)
+    print(f"Relative tolerance {TOL}. Geometric means; times are over scipy quad's.\n")
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        single_integrals(count, rounds)
+    print()
+    costly_calls(rounds)
+    batches(batch, rounds)
+    two_workers()
+    importing(rounds)
+
+
+if __name__ == "__main__":
+    main()
