@@ -14,10 +14,13 @@ from ._engine.panel import BLUR_ULPS, End
 from ._engine.sampler import Bound
 from ._engine.waves import Wave
 from ._engine.weights import UNWEIGHTED, Algebraic, Cauchy, Weight
+from ._numerics.floats import UNDERFLOW
 from ._numerics.model import Law
 
 Exponents: TypeAlias = Mapping[Any, Any]
 
+# An infinite tolerance is taken as this, so that an infinite error still misses it.
+LOOSEST = 1e100
 METHODS = ("auto", "richardson", "epsilon")
 # Whether each algebraic weight has a log at the lower and at the upper limit.
 ALGEBRAIC = {"alg": (0, 0), "alg-loga": (1, 0), "alg-logb": (0, 1), "alg-log": (1, 1)}
@@ -50,7 +53,7 @@ def tolerance(value: Any, name: str) -> float:
     number = value if type(value) is float else real(value, name)
     if not number >= 0:
         raise ValueError(f"{name} must be zero or positive, not {value!r}")
-    return number
+    return number if number < LOOSEST else LOOSEST
 
 
 def whole_number(value: Any, name: str, least: int) -> int:
@@ -164,7 +167,7 @@ def read_weight(weight: Any, wvar: Any, a: float, b: float) -> Weight | float:
     if weight in ALGEBRAIC:
         if not (math.isfinite(a) and math.isfinite(b)):
             raise ValueError(f"weight {weight!r} needs finite limits")
-        if not isinstance(wvar, tuple | list | np.ndarray) or np.shape(wvar) != (2,):
+        if not isinstance(wvar, tuple | list | range | np.ndarray) or np.shape(wvar) != (2,):
             raise TypeError(f"wvar must be (alpha, beta) for weight {weight!r}, not {wvar!r}")
         left, right = (
             Law(real(w, "wvar"), log) for w, log in zip(wvar, ALGEBRAIC[weight], strict=True)
@@ -180,7 +183,7 @@ def read_weight(weight: Any, wvar: Any, a: float, b: float) -> Weight | float:
     if not math.isfinite(number):
         return math.nan
     if weight == "cauchy":
-        if number in (a, b):
+        if min(abs(number - a), abs(number - b)) < UNDERFLOW:
             raise ValueError("wvar must not be a limit for weight 'cauchy': the integral diverges")
         return Cauchy(number)
     if not number:

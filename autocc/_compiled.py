@@ -60,10 +60,10 @@ class _Compiled:
         leading = (c_int, POINTER(c_double)) if packed else (c_double,)
         self._function = CFUNCTYPE(c_double, *leading, *(c_void_p for _ in data))(address)
         self._data = data
-        self._array = (c_double * (1 + len(args)))(0.0, *args) if packed else None
+        self._args = tuple((c_double * len(args))(*args)) if packed else None
+        self._array = c_double * (1 + len(args))
 
     def __call__(self, x: float) -> float:
-        if self._array is None:
+        if self._args is None:
             return self._function(x, *self._data)
-        self._array[0] = x
-        return self._function(len(self._array), self._array, *self._data)
+        return self._function(1 + len(self._args), self._array(x, *self._args), *self._data)

@@ -17,8 +17,8 @@ ADVICE = {
     "weight, or allow more work with limit or max_evals.",
     Status.NOISE: "Ask for less, or compute the integrand more accurately, "
     "for instance by rewriting a formula that cancels.",
-    Status.UNRESOLVED: "Move the trouble to x = 0, where floats are dense, or remove it by a "
-    "change of variable or a weight.",
+    Status.UNRESOLVED: "Remove the trouble by a change of variable or a weight; "
+    "floats are densest at x = 0.",
     Status.DIVERGENT: "Check the integrand and limits; a principal value needs weight='cauchy'.",
     Status.BAD_SAMPLES: "Narrow the limits to the integrand's domain, or rewrite what overflows.",
 }

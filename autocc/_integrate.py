@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ._arguments import (
     Exponents,
     count_limit,
@@ -17,6 +15,7 @@ from ._arguments import (
 )
 from ._engine.driver import Problem
 from ._engine.goal import DEFAULT_MAX_EVALS, Goal
+from ._engine.nesting import Integrating
 from ._engine.outcome import Outcome, foregone
 from ._engine.parts import solve_parts
 from ._engine.pool import Workers, make_sampler, open_pool
@@ -105,8 +104,9 @@ def run_one(
     if a == b:
         return [foregone(0.0)]
     a, b = min(a, b), max(a, b)
-    ends, factor = read_ends(read_edges(a, b, points), exponents), read_weight(weight, wvar, a, b)
+    edges = read_edges(a, b, points)
+    ends, factor = read_ends(edges, exponents), read_weight(weight, wvar, a, b)
     if isinstance(factor, float):
         return [foregone(factor)]
-    with np.errstate(all="ignore"):
+    with Integrating(sampler, edges):
         return solve_parts(sampler, Problem(ends, goal, factor, method), False)

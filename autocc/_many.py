@@ -21,7 +21,7 @@ from ._arguments import (
 from ._engine.goal import DEFAULT_MAX_EVALS, Goal, Status
 from ._engine.lanes import solve_lanes
 from ._engine.outcome import combine
-from ._engine.pool import Pool, Workers, open_pool
+from ._engine.pool import Workers, open_pool
 from ._engine.sampler import DOMAIN_ERRORS, Sampler, agree, as_number
 from ._integrate import run_one
 from ._numerics.floats import Array
@@ -124,7 +124,8 @@ def integrate_many(
     step = min(max(math.ceil(size / FEWEST_CHUNKS), 1), LARGEST_CHUNK)
     chunks = [whole.take(slice(start, start + step)) for start in range(0, max(size, 1), step)]
     with open_pool(workers, (job, chunks[0])) as pool:
-        results = (pool or Pool(map, 1)).map(partial(_solve_chunk, job), chunks)
+        solve = partial(_solve_chunk, job)
+        results = pool.map(solve, chunks) if pool else (solve(chunk) for chunk in chunks)
         columns = zip(*(_with_bar(results, size) if progress else results), strict=True)
     value, error, neval, status = (np.concatenate(column).reshape(shape) for column in columns)
     return BatchResult(value, error, neval, np.asarray(status == Status.CONVERGED), status)
@@ -178,8 +179,11 @@ def _gather(
     def noted(name: str, item: Any) -> Any:
         if isinstance(item, tuple) and not name.startswith("args["):
             return tuple(noted(f"{name}[{i}]", part) for i, part in enumerate(item))
-        if isinstance(item, list | range) or (hasattr(item, "__array__") and np.ndim(item)):
+        if isinstance(item, list | range) or (
+            hasattr(item, "__array__") and not callable(item) and np.ndim(item)
+        ):
             item = np.asarray(item)
+            item = item.astype(float) if item.dtype.kind == "f" else item
             shapes[name] = item.shape
         return item[()] if isinstance(item, np.ndarray) and not item.ndim else item
 
@@ -205,7 +209,7 @@ def _gather(
         raise ValueError(f"the limits and args do not broadcast together: {listing}") from None
     members = members.transform(lambda array: np.broadcast_to(array, shape).ravel())
     if math.prod(shape):
-        read_laws(members.transform(np.min).exponents)
+        read_laws(attrs.evolve(members, args=(), wvar=None).transform(np.min).exponents)
     return shape, members
 
 
@@ -258,6 +262,10 @@ def _solve_chunk(job: _Job, members: _Members) -> tuple[NDArray[Any], ...]:
     return value, error, neval, status
 
 
+def _is_real_array(item: Any) -> bool:
+    return isinstance(item, np.ndarray) and item.dtype.kind in "fiub"
+
+
 class _WholeArrays:
     """Calls the function on a row of x for each member, and counts. None means that it cannot."""
 
@@ -271,17 +279,14 @@ class _WholeArrays:
         except Exception:
             return None  # one by one, a real fault will show again
         self.counts[index] += x.shape[1]
-        if (
-            type(values) is not np.ndarray
-            or values.shape != x.shape
-            or values.dtype.kind not in "fiub"
-        ):
+        if type(values) is not np.ndarray or values.shape != x.shape or values.dtype.kind != "f":
             return None
         if not self._checked:
-            row, column = divmod(
-                int(np.nan_to_num(abs(values * 1.0), posinf=0).argmax()), x.shape[1]
-            )
-            spots = ((0, 1), (-1, -3), (row, column))
+            row, column = divmod(int(np.nan_to_num(abs(values), posinf=0).argmax()), x.shape[1])
+            # The members with the least and greatest arguments expose any mixing between them.
+            varying = [arg[index] for arg in self._members.args if _is_real_array(arg)]
+            rows = {0, *(int(pick(arg)) for arg in varying for pick in (np.argmin, np.argmax))}
+            spots = {(0, 1), (-1, -3), (row, column), *((i, x.shape[1] // 2 - 2) for i in rows)}
             self._checked = all(
                 self._agrees(index[i], x.item(i, j), values.item(i, j)) for i, j in spots
             )

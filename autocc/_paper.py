@@ -98,7 +98,7 @@ def _samples(func: Callable[[Any], Any], n: int, a: float, b: float) -> Array:
     with np.errstate(all="ignore"):
         values = sampler(x)
     for point, failure in sampler.failures.items():
-        if point not in (a, b):
+        if point not in (a, b) or isinstance(failure, TypeError):
             raise failure
     values[::n] = np.nan_to_num(values[::n], posinf=0, neginf=0)
     return values

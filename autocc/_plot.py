@@ -64,7 +64,7 @@ def _draw_samples(axes: Any, result: "Result") -> None:
         if x.max() > WIDE_RANGE * typical_x > 0 and any(p.map != "linear" for p in result.panels):
             axes.set_xscale("symlog", linthresh=10.0 ** math.floor(math.log10(typical_x)))
             axes.xaxis.get_major_locator().set_params(numticks=7)
-        if y.max() > WIDE_RANGE * typical_y > 0:
+        if y.max() > WIDE_RANGE * typical_y > EPS * y.max():
             axes.set_yscale("symlog", linthresh=10.0 ** math.ceil(math.log10(typical_y)))
         axes.autoscale()
 

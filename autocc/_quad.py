@@ -5,11 +5,10 @@ import operator
 import warnings
 from typing import Any
 
-import numpy as np
-
 from . import _quadpack
 from ._arguments import (
     ALGEBRAIC,
+    LOOSEST,
     WAVES,
     Exponents,
     count_limit,
@@ -24,6 +23,7 @@ from ._arguments import (
 )
 from ._engine.driver import Problem, solve
 from ._engine.goal import DEFAULT_MAX_EVALS, DEFAULT_TOL, SCIPY_TOL, Goal, Status
+from ._engine.nesting import Integrating, is_excused
 from ._engine.opening import play_openings
 from ._engine.outcome import Outcome, foregone
 from ._engine.panel import Panel
@@ -34,9 +34,9 @@ from ._numerics.floats import EPS
 
 # scipy refuses a relative tolerance below this, unless there is an absolute one.
 SMALLEST_EPSREL = 50 * EPS
-# The error given for noise is about seven standard errors, and single precision is near scipy's
-# default tolerance. So with no tolerance given, noise warns only beyond this many times that.
-NOISE_SLACK = 4.0
+# Times the integral of |f|: four roundings in float32. With no tolerance given, noise up to this
+# is the integrand's own accuracy, and no cause for a warning.
+SINGLE_PRECISION = 4.8e-7
 # scipy's least `limlst`.
 FEWEST_CYCLES = 3
 
@@ -130,10 +130,10 @@ def quad(
         if a is None and b is None:
             a = b = 0.0  # scipy compares the limits before it converts them
         a, b = limit_value(a, "a"), limit_value(b, "b")
-    full_output = operator.index(full_output)
-    limit = None if limit is None or (a == b and not full_output) else count_limit(limit, "limit")
     if a == b:
         return _empty_range(full_output, limit, complex_func)
+    full_output = operator.index(full_output)
+    limit = None if limit is None else count_limit(limit, "limit")
     sign = 1.0
     if a > b:
         a, b, sign = b, a, -1.0
@@ -142,7 +142,7 @@ def quad(
     sampler = Sampler(func, vectorized, DEFAULT_MAX_EVALS, complex_func)
     edges = [a, b] if points is None else read_edges(a, b, points)
 
-    with np.errstate(all="ignore"):
+    with Integrating(sampler, edges):
         begun: list[Panel] = []
         if weight is None and exponents is None and not (complex_func or full_output):
             value, error, begun = play_openings(sampler, edges, goal)
@@ -172,7 +172,7 @@ def quad(
             info |= {} if points is None else _quadpack.points_info(part, edges, limit)
             info |= _quadpack.wave_info(part, limit, maxp1) if weight in WAVES else {}
             extras.append((info, message) if message else (info,))
-        elif message:
+        elif message and not is_excused(part.error):
             from scipy.integrate import IntegrationWarning
 
             warnings.warn(message, IntegrationWarning, stacklevel=2)
@@ -189,7 +189,7 @@ def _falls_short(part: Outcome, parts: list[Outcome], goal: Goal) -> bool:
     size = math.hypot(*(other.value for other in parts if math.isfinite(other.value)))
     allowed = goal.acceptable(size, sum(other.mass for other in parts))
     if goal is _DEFAULT_GOAL and part.status is Status.NOISE and any(p.noisy for p in part.panels):
-        allowed *= NOISE_SLACK
+        allowed = max(allowed, SINGLE_PRECISION * part.mass)
     return not part.error <= allowed < math.inf
 
 
@@ -201,10 +201,11 @@ def _pack(outcomes: list[Outcome], sign: float, extras: list[tuple[Any, ...]]) -
     return (*pair, {"real": extras[0], "imag": extras[1]}) if extras else pair
 
 
-def _empty_range(full_output: int, limit: int | None, complex_func: bool) -> tuple[Any, ...]:
+def _empty_range(full_output: int, limit: Any, complex_func: bool) -> tuple[Any, ...]:
     zero = 0j if complex_func else 0.0
     if not full_output:
         return zero, zero
+    limit = count_limit(limit, "limit") if limit else None
     re, im = (_quadpack.basic_info(foregone(0.0), 0, limit) for _ in range(2))
     return zero, zero, {"real": re, "imag": im} if complex_func else re
 
@@ -214,8 +215,8 @@ def _read_goal(tol: Any, epsabs: Any, epsrel: Any) -> Goal:
         return _DEFAULT_GOAL if tol is None else Goal(tolerance(tol, "tol"))
     absolute = None if epsabs is None else real(epsabs, "epsabs")
     relative = None if epsrel is None else real(epsrel, "epsrel")
-    atol = absolute if absolute and absolute > 0 else 0.0
-    rtol = relative if relative and relative > 0 else 0.0
+    atol = min(absolute, LOOSEST) if absolute and absolute > 0 else 0.0
+    rtol = min(relative, LOOSEST) if relative and relative > 0 else 0.0
     if tol is not None:
         tol = tolerance(tol, "tol")
         return Goal(min(tol, rtol) if rtol else tol, atol)

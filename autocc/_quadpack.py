@@ -10,6 +10,8 @@ from ._engine.outcome import Outcome
 from ._findings import blamed_panel, explain
 
 DEFAULT_LIMIT = 50
+# A larger limit stands for none, and the arrays are not padded to it.
+LONGEST = 10**7
 # The rows of scipy's table of moments. autocc needs no such table and leaves it at zero.
 MOMENT_ROWS = 25
 # QUADPACK's number for each way that a cycle of a half line can fail.
@@ -52,6 +54,7 @@ def message(outcome: Outcome, limit: int | None, cycles: bool) -> str:
 
 
 def _padded(entries: Any, length: int, dtype: type, filler: float = 0) -> Any:
+    length = length if length <= LONGEST else 0
     array: Any = np.full(max(length, len(entries)), filler, dtype)
     array[: len(entries)] = entries
     return array

@@ -28,7 +28,10 @@ TRAPS = {
     "cumsum": lambda x: np.cumsum(x).reshape(np.shape(x)),
     "all below": lambda x: x if np.all(x < 0.5) else 1 - x,
     "all above": lambda x: x if np.all(x > 0.5) else 1 - x,
-    "booleans": lambda x: (x > 0.25) + (x > 0.5),
+    "booleans": lambda x: (x > 0.4) + (x < 0.6),
+    "truncated to integers": np.vectorize(lambda t: max(0, 0.1 - (t - 0.5) ** 2)),
+    "sum in a bump": lambda x: x + np.exp(-200 * np.sum((x - 0.5) ** 2)),
+    "sum in a narrow bump": lambda x: np.exp(-1e6 * np.sum((x - 0.7) ** 2)),
     "zero at the checks": lambda x: np.where(abs(x - 0.5) < 0.25, x / np.linalg.norm(x), 0.0),
     **{f"data of {n}": lambda x, n=n: np.mean(np.ones(n) * x) * x for n in (16, 18)},
 }
@@ -47,6 +50,11 @@ def test_an_outer_array_handed_on_through_args():
         return quad(lambda x, y: np.exp(x * y), 0, 1, args=(y,))[0]
 
     assert quad(inner, 0, 1)[0] == pytest.approx(1.3179021514544038, rel=1e-13)
+
+
+def test_members_of_a_batch_are_not_mixed():
+    batch = integrate_many(lambda x, p: x * np.max(p), 0, 1, args=([3, 1, 3] * 4,))
+    assert batch.value == pytest.approx([1.5, 0.5, 1.5] * 4)
 
 
 def test_a_function_that_reuses_its_buffer():

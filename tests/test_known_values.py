@@ -4,7 +4,7 @@ import math
 
 import mpmath as mp
 import pytest
-from references import INF, Case, jacobi
+from references import INF, Case, jacobi, two_sided
 
 from autocc import integrate, quad
 
@@ -66,7 +66,20 @@ CASES = [
     Case("x**4*exp(x)/(exp(x)-1)**2", 0, 1600, 4 * PI**4 / 15),
     Case("x**3/(exp(x)-1)", 0, INF, PI**4 / 15),
     Case("exp(-x)*exp(-x**2/2)", -1000, 0, mp.sqrt(2 * PI * mp.e) * mp.ncdf(1)),
+    Case("log(1+1/x**2)", 0, INF, PI),
+    Case("x/sqrt(cosh(x)-1)", 0, INF, PI**2 / mp.sqrt(2)),
+    Case("1/(exp(x)-1)-exp(-x)/x", 0, INF, mp.euler),
+    Case("log(exp(x)-1)**3", 0, 1, mp.quad(lambda x: mp.log(mp.expm1(x)) ** 3, [0, 1])),
+    Case("x**3*log(x)/(1+x)**4.1", 0, INF, mp.diff(lambda s: mp.beta(s, 4.1 - s), 4)),
+    Case("x**-5/(exp(2.5e-6/x)-1)", 0, INF, PI**4 / 15 / mp.mpf(2.5e-6) ** 4),
+    # Tails and ends that only look divergent.
+    Case("exp(-x/1e40)/(1+x)", 0, INF, mp.log(1e40) - mp.euler),
+    Case("1/x", 1, 1e300, mp.log(1e300)),
+    Case("1/x", 1e-300, 1, -mp.log(1e-300)),
     # Kinks, steps and aliasing.
+    Case("abs(x-0.42)**-0.93", 0, 1, two_sided(-0.93, 0.42), {"points": [0.42000000021]}),
+    Case("1+(x>1-1.4e-11)", 0, 1, 2 - mp.mpf(1 - 1.4e-11)),
+    Case("cos(214*acos(x))+1", -1, 1, 2 - mp.mpf(2) / (214**2 - 1)),
     Case("exp(abs(x-0.499))", 0, 1, mp.exp(0.499) + mp.exp(1 - mp.mpf(0.499)) - 2),
     Case("floor(exp(x))", 0, 3, 60 - mp.log(mp.fac(20))),
     Case("cos(32*acos(x))+1", -1, 1, 2 - mp.mpf(2) / 1023),
@@ -84,6 +97,34 @@ CASES = [
 def test_quiet_and_covered(case, style):
     value, error = quad(case.function(style), case.a, case.b, **case.options)
     assert case.miss(value) <= error <= 1e-10 * abs(value)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        Case("x*x*(1-exp(-1/x**4))", 0, INF, mp.gamma(0.25) / 3),
+        Case("1/x-log(1+1/x)", 1, INF, mp.log(4) - 1),
+        Case(
+            "log(1-cos(x))**2", 0, 1, mp.quad(lambda x: mp.log(2 * mp.sin(x / 2) ** 2) ** 2, [0, 1])
+        ),
+        Case("(1-cos(3*x))/(1-cos(x))", -math.pi, math.pi, 6 * mp.mpf(math.pi)),
+        Case("(-log(1-x))**5", 0, 1, 120),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("tol", [1e-3, 1e-8, None])
+def test_ends_that_floats_cannot_follow(case, tol):
+    result = integrate(case.function(), case.a, case.b, tol=tol)
+    assert case.miss(result.value) <= result.error <= (tol or 1.49e-8) * result.value
+    assert result.neval < 1000
+
+
+def test_a_tail_that_has_died_is_not_sampled_far_out():
+    def f(x):
+        assert x < 1e5
+        return math.exp(-x)
+
+    assert quad(f, 0, INF)[0] == pytest.approx(1, rel=1e-12)
 
 
 def test_an_exponent_next_to_minus_one():
@@ -114,4 +155,4 @@ def test_all_zero_is_quiet_and_says_so(b):
 
 
 def test_a_low_degree_is_cheap():
-    assert integrate(lambda x: x**3 - x, 0, 2).neval <= 20
+    assert integrate(lambda x: x**3 - x, 0, 2).neval <= 21  # 18 samples, and 3 checks that arrays are safe

@@ -95,6 +95,13 @@ def test_options_may_vary_by_member():
     assert given.value == pytest.approx(2 + 2 / (p + 1))
 
 
+def test_arguments_that_are_no_numbers():
+    batch = integrate_many(
+        lambda x, f, g: f(x) * g(x), 0, 1, args=([np.sin, np.cos], np.poly1d([2]))
+    )
+    assert batch.value == pytest.approx([2 - 2 * math.cos(1), 2 * math.sin(1)])
+
+
 def test_memory_is_that_of_a_chunk():
     p = np.linspace(0.1, 2, 100_000)
     tracemalloc.start()

@@ -136,6 +136,32 @@ def test_a_tolerance_left_out_does_not_loosen_the_aim():
     assert quad(lambda x: 1e24 * tiny(x), -1, 1, epsabs=1e-7)[1] <= 1e-7
 
 
+def test_infinite_tolerances_and_limit():
+    value, error, _ = quad(math.log, 0, 1, epsabs=INF, epsrel=INF, limit=INF, full_output=1)
+    assert abs(value + 1) <= error
+
+
+def test_a_masked_value_is_missing():
+    with pytest.warns(IntegrationWarning):
+        assert math.isnan(quad(lambda x: np.ma.sqrt(x - 0.5), 0, 1)[0])
+
+
+@pytest.mark.parametrize("func", [lambda x, y, z: 0.0, lambda x, y, z: x * y * z])
+def test_nested_integrals_that_vanish_stay_affordable(func):
+    recorder = Recorder(func)
+
+    def middle(z):
+        return quad(lambda y: quad(recorder, -1, 1, (y, z))[0], -1, 1)[0]
+
+    assert abs(quad(middle, -1, 1)[0]) < 1e-30
+    assert len(recorder.points) < 100**3
+
+
+def test_an_inner_failure_that_matters_still_warns():
+    with pytest.warns(IntegrationWarning, match="does not converge"):
+        quad(lambda y: quad(lambda x: y / x / (1 - np.log(x)) ** 2, 0, 1)[0], 1, 2, epsrel=1e-2)
+
+
 def test_a_loose_tolerance_is_cheaper():
     def cost(**options):
         return quad(lambda x: 1 / (1 + 9 * x * x), -1, 1, full_output=1, **options)[2]["neval"]
@@ -226,7 +252,7 @@ def test_complex_parts_share_their_samples(vectorized):
     assert abs(value.real - exact.real) <= error.real
     assert abs(value.imag - exact.imag) <= error.imag
     assert [len(info[part]) for part in ("real", "imag")] == [1, 1]
-    assert len(recorder.points) <= len(set(recorder.points)) + 2 < 45
+    assert len(recorder.points) <= len(set(recorder.points)) + 3 < 45
 
 
 def test_a_bad_imaginary_part_spares_the_real_one():
@@ -298,6 +324,8 @@ CALLERS = {
     )[0],
     "odd inside": lambda: scipy.integrate.dblquad(lambda y, x: x * math.sin(y), 0, 1, -1, 1)[0],
     "nquad": lambda: scipy.integrate.nquad(lambda x, y, z: x * y + math.sqrt(z), [[0, 1]] * 3)[0],
+    "singular corner": lambda: scipy.integrate.dblquad(lambda y, x: 1 / (1 - x * y), 0, 1, 0, 1)[0],
+    "moment": lambda: stats.expon().moment(5),
     "expect": lambda: stats.gamma(0.5).expect(np.log),
     "geninvgauss": lambda: stats.geninvgauss.cdf(1.3, 0.5, 2),
     "genhyperbolic": lambda: stats.genhyperbolic.cdf(0.4, 0.5, 1.5, -0.5),

@@ -79,6 +79,11 @@ def test_a_table_has_all_its_knots_found():
         ("(1+x)**-0.9", 0, INF, INF, -0.9),
         ("x", -INF, INF, -INF, 1),
         ("1/(x*(1-log(x))**0.5)", 0, 1, 0, -1),
+        ("x/(1+x*x)", 0, INF, INF, -1),  # overflows to 0
+        ("x*x*(1+x)**-2.5", 0, INF, INF, -0.5),  # underflows to 0
+        ("1-exp(-1/x)", 0, INF, INF, -1),  # cancels to 0
+        ("x*x*(1-exp(-1/x**3))", 0, INF, INF, -1),
+        ("1/(1-cos(x))", 0, 1, 0, -2),
         ("sin(x)", 0, INF, INF, 0),
         ("sin(x)**2/x", 1, INF, INF, -1),
     ],
@@ -100,7 +105,9 @@ def test_the_message_says_where_and_how():
     assert "|x - 0.25|^-1.5" in message
 
 
-@pytest.mark.parametrize(("func", "b"), [(math.exp, INF), (lambda x: np.exp(1 / x), 1)])
+@pytest.mark.parametrize(
+    ("func", "b"), [(math.exp, INF), (np.exp, INF), (lambda x: np.exp(1 / x), 1)]
+)
 def test_growth_to_overflow_is_divergence(func, b):
     assert integrate(func, 0, b).status is Status.DIVERGENT
 

@@ -139,6 +139,7 @@ def test_cost_does_not_grow_with_frequency(formula, b, weight):
             (mp.sin(90) - mp.sin(45)) / 90,
             {"weight": "cos", "wvar": 90, "points": [0.5]},
         ),
+        Case("sin(x)/x", 0, INF, mp.pi / 2, {"weight": "cos", "wvar": 0.5}),
         Case("sqrt(1-x*x)", -1, 1, -mp.pi * 0.3, {"weight": "cauchy", "wvar": 0.3}),
         Case("1/(1+x*x)", -INF, INF, -mp.pi * 0.4, {"weight": "cauchy", "wvar": 2}),
         Case("x", 0, 2, 2, {"weight": "cauchy", "wvar": 1, "points": [1]}),
@@ -152,7 +153,7 @@ def test_known_values(case):
     assert case.miss(value) <= error < 1e-10 * max(abs(value), 1)
 
 
-@pytest.mark.parametrize("func", [np.ones_like, np.sqrt, np.sin, lambda x: 1 + 1 / (1 + x)])
+@pytest.mark.parametrize("func", [np.ones_like, np.sqrt, np.sin, lambda x: 1e-10 + np.exp(-x)])
 def test_a_wave_does_not_make_a_lasting_function_converge(func):
     assert integrate(func, 0, INF, weight="cos", wvar=1).status is Status.DIVERGENT
 

@@ -108,7 +108,8 @@ def force(run: Run, panel: Panel, method: str, allowed: float) -> None:
     while True:
         acceleration = extrapolate(panel, method, laws)
         latest = (column[-1] for column in acceleration.table)
-        distance, value = min((abs(v - certified), v) for v in latest if math.isfinite(v))
+        misses = [(abs(v - certified), v) for v in latest if math.isfinite(v)]
+        distance, value = min(misses, default=(math.inf, certified))
         if distance < best:
             best = distance
             _adopt(panel, acceleration, value, base + distance)

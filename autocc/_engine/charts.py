@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._numerics.floats import Array, Lanes
+from .._numerics.floats import EPS, LARGEST, Array, Lanes
 from .._numerics.model import Law
 
 
@@ -109,11 +109,12 @@ class Reciprocal:
         self._start = a if self._far_side else b
         self._offset = self._start - anchor
         near = max(math.ulp(self._start), math.ulp(self._offset)) / abs(self._offset)
-        far = abs(self._offset) / 1e308  # x overflows beyond this
+        far = abs(self._offset) / LARGEST  # x overflows beyond this
         self.grains = (near, far) if self._far_side else (far, near)
 
     def place(self, places: Array) -> Array:
-        return self._origin + self._offset / places[:, 1 - self._far_side]
+        x = self._origin + self._offset / places[:, 1 - self._far_side]
+        return x if self.grains[self._far_side] < EPS else x.clip(-LARGEST, LARGEST)
 
     def point(self, side: int, depth: float) -> float:
         return self._origin + self._offset / (depth if side == self._far_side else 1 - depth)

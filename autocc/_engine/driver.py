@@ -9,13 +9,14 @@ import attrs
 from .._numerics.floats import TINY, UNDERFLOW
 from .accelerate import force
 from .goal import RESOLVED, Goal, Status
-from .layout import lay_out
+from .layout import WHOLE_LINE, lay_out
 from .ledger import Ledger
+from .nesting import may_search
 from .outcome import Outcome, Trace, conclude
 from .panel import End, Panel
 from .refine import refine
 from .run import Run, share_out
-from .sampler import BudgetSpent, Source
+from .sampler import BudgetSpent, Source, Supported
 from .search import search
 from .weights import Weight
 from .witnesses import hear_witnesses, suspect_spike
@@ -52,7 +53,9 @@ def solve(source: Source, problem: Problem, is_blank: Callable[[], bool] = lambd
         if problem.begun:
             ledger.reset(run.resume(problem.begun))
         else:
-            ends, scouts = lay_out(source, problem.ends)
+            ends, scouts, support = lay_out(source, problem.ends)
+            if support != WHOLE_LINE:
+                run.source = Supported(source, support)
             ledger.reset(run.open_first(run.weight.prepare(ends), scouts))
         status = _converge(run, ledger, trace)
         if is_blank() and _found_missed_mass(run, ledger, problem):
@@ -133,7 +136,7 @@ def _found_missed_mass(run: Run, ledger: Ledger, problem: Problem) -> bool:
     if not any(panel.model for panel in panels) or any(math.isinf(p.value) for p in panels):
         return False
     a, *points, b = (end.x for end in problem.ends)
-    found = search(run.source, a, b, points)
+    found = search(run.source, a, b, points) if may_search() else None
     if found is None:
         return False
     for panel in panels:

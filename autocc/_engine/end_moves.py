@@ -13,6 +13,7 @@ from .ladder import fill_ladder
 from .panel import Panel
 from .ripples import settle_ripples
 from .run import Run
+from .witnesses import hear_witnesses
 
 # From this level on, the upper half of the coefficients is free of a smooth factor's.
 FIT_LEVEL = 64
@@ -24,8 +25,6 @@ DELICATE_EXPONENT = -0.9
 AVERAGING_LEVEL = 1024
 # ...and aims this far under the acceptable error, since the estimate of noise is itself noisy.
 AVERAGING_MARGIN = 0.7
-# A fit magnifies noise up to this much more than a graded panel does.
-FIT_MAGNIFIES = 1e3
 
 
 def treat_end(run: Run, panel: Panel, model: Model, side: int) -> list[Panel]:
@@ -45,19 +44,27 @@ def treat_end(run: Run, panel: Panel, model: Model, side: int) -> list[Panel]:
     return _give_up_fitting(run, panel, side)
 
 
-def treat_gap(run: Run, panel: Panel, side: int) -> list[Panel]:
-    """The series is good, but a probe disagrees with it."""
+def look_closer(run: Run, panel: Panel, side: int) -> bool:
+    """Fill the gap with probes, or else test them for noise; return whether that showed anything."""
     assert panel.model
-    gap = panel.gap(side)
-    if not gap.dense:
+    if not panel.gap(side).dense:
         fill_ladder(run, panel, side)
         believe(panel, panel.model, run.weight)
+        return True
+    untested = panel.first_try(("gap noise", side, panel.rule.n))
+    return untested and noise.gap_turns_to_noise(run, panel, side)
+
+
+def treat_gap(run: Run, panel: Panel, side: int) -> list[Panel]:
+    """The series is good, but a probe disagrees with it."""
+    gap = panel.gap(side)
+    if look_closer(run, panel, side):
         return [panel]
-    if panel.first_try(("gap noise", side)) and noise.gap_turns_to_noise(run, panel, side):
-        return [panel]
-    if gap.noise_depth and (
-        panel.model.laws[side] or panel.gap_errors[side] < 2 * panel.gain * gap.noise_error
-    ):
+    if not panel.examined:  # the series may only seem good, through aliasing
+        hear_witnesses(panel, run.weight)
+        if panel.witness_error > panel.truncation + panel.misfit + panel.rounding:
+            return [panel]
+    if gap.noise_depth and panel.error < LOOSE * panel.mass:
         return panel.settle(Status.NOISE)  # grading would only lead into the noise
     return _give_up_fitting(run, panel, side)
 
@@ -78,7 +85,8 @@ def treat_noise(run: Run, panel: Panel, model: Model) -> list[Panel]:
     """Average the noise down, if that can still make the error acceptable."""
     for side, law in enumerate(model.laws):
         floats_suffice = law and panel.chart.grains[side] ** (law.exponent + 1) < LOOSE
-        if floats_suffice and 1 < run.excess < FIT_MAGNIFIES:
+        # A fit magnifies noise far more than a graded panel does.
+        if floats_suffice and run.excess > 1 and panel.error > LOOSE * panel.mass:
             return _give_up_fitting(run, panel, side)
     best_gain = math.sqrt(AVERAGING_LEVEL / panel.rule.n) / AVERAGING_MARGIN**2
     hopeful = AVERAGING_MARGIN < run.excess < best_gain and not any(model.laws)

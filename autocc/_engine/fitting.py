@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numerics.floats import ROUNDING, Array, Lanes
+from .._numerics.floats import ROUNDING, UNDERFLOW, Array, Lanes
 from .._numerics.model import Model
 from .._numerics.powers import logarithmic_law
 from .._numerics.terms import ROUGHLY, best_terms
@@ -89,7 +89,7 @@ def try_fitted_powers(run: Run, panel: Panel) -> bool:
 def try_terms(run: Run, panel: Panel, side: int) -> bool:
     """Fit a smooth function plus singular terms; return whether that gave a better model."""
     assert panel.model
-    if not panel.first_try(("terms", side, panel.rule.n)):
+    if not (panel.first_try(("terms", side, panel.rule.n)) and panel.mass / panel.gain > UNDERFLOW):
         return False
     triple, gap = three_rungs(run, panel, side), panel.gap(side)
     d, inward = panel.chart.depth(side, panel.x), slice(-2, 0, -1) if side else slice(1, -1)

@@ -104,7 +104,9 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
         if not law and abs(guess) < noise:
             height = max(height, size_above)  # a zero: this probe is blind
         total += height * (above if law else min(above, depth / STRIDE)) / (1 + exponent)
-        remainder = _remainder(stake, miss * depth, above / depth) if not law else 0.0
+        remainder = (
+            _remainder(stake, miss * depth, above / depth) if not (law or gap.noise_depth) else 0.0
+        )
         above, size_above, stake = depth, abs(guess), miss * depth
     return total + remainder
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .gaps import NEXT_TO_END
 from .goal import Status
 from .panel import End, Panel
 from .run import Run
@@ -15,6 +16,8 @@ MOST_HOLES = 200
 EDGE_STEPS = 16
 # A tail has died out if it is negligible over this last part of the way from the peak to the edge.
 DEAD_ZONE = 0.125
+# Over a void right next to an end, the mean of f may be this many times its last value.
+UNSEEN_GROWTH = 30.0
 # Values this large next to a stretch of infinities are on their way to overflow.
 EXPLOSIVE = 1e150
 
@@ -69,24 +72,33 @@ def _edge(run: Run, panel: Panel, good_node: int, bad_node: int) -> End:
 
 
 def judge_voids(panels: Sequence[Panel], allowed: float) -> None:
-    """Pardon each void that lies in a tail that has died out, and note where the others are."""
+    """Pardon each void that is in a dead tail or right next to an end; note where the others are."""
     voids = [panel for panel in panels if panel.verdict is Status.BAD_SAMPLES]
     x, raw = np.concatenate([(panel.x, panel.raw) for panel in panels], axis=1)
     x, raw = x[np.isfinite(raw)], raw[np.isfinite(raw)]
     heaviest = max(panels, key=lambda panel: panel.mass)
-    peak = math.nan
-    if heaviest.mass and heaviest.model:
-        peak = heaviest.x.item(abs(heaviest.values[1:-1]).argmax() + 1)
+    peaks = [math.nan]
+    if heaviest.mass and heaviest.model:  # where the mass is, and where f is largest
+        peaks = [
+            heaviest.x.item(abs(heaviest.values[1:-1]).argmax() + 1),
+            x.item(abs(raw).argmax()),
+        ]
     limits = panels[0].ends[0].x, panels[-1].ends[1].x
+    edges = [end.x for panel in panels for end in panel.ends if not end.seam]
+    margin = NEXT_TO_END * (limits[1] - limits[0] if math.isfinite(limits[1] - limits[0]) else 1)
     for void in voids:
         a, b = (end.x for end in void.ends)
         outside = np.maximum(a - x, x - b)
-        reach = min(abs(a - peak), abs(b - peak))
-        at_stake = reach * float(abs(raw[outside <= DEAD_ZONE * reach]).max(initial=0))
+        reaches = [min(abs(a - peak), abs(b - peak)) for peak in peaks]
         nearest = raw.item(outside.argmin()) if len(x) else 0.0
+        level = float(abs(raw[outside <= DEAD_ZONE * min(reaches)]).max(initial=abs(nearest)))
+        at_stake = max(reaches) * level
         bad = void.x[~np.isfinite(void.values)]
         void.culprit = (bad.item(len(bad) // 2) if len(bad) else a, None)
         if at_stake <= allowed:
             void.verdict, void.error = Status.CONVERGED, at_stake
         elif abs(nearest) > EXPLOSIVE * (1 + abs(raw).min(initial=math.inf)) and {a, b} & {*limits}:
             void.diverge(b if b in limits else a, None, nearest)
+        elif nearest and any(max(abs(a - edge), abs(b - edge)) < margin for edge in edges):
+            void.verdict, void.value = Status.NOISE, nearest * (b - a)
+            void.error = UNSEEN_GROWTH * abs(void.value)

@@ -6,8 +6,11 @@ The test by high differences of close samples follows Moré and Wild's ECnoise.
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from .._numerics import chebyshev
 from .._numerics.model import Model, polynomial
+from .._numerics.rungs import Rung, upsets
 from .assess import believe
 from .gaps import departures
 from .panel import BLUR_ULPS, Panel
@@ -28,18 +31,24 @@ DEPARTS = 2.0
 CLEAN = 1e-6
 # The norm of the tail of white noise does not depend on n, and varies by less than this.
 ALIKE = 2.5
-# Relative widths of a cluster at a rung. With no model to subtract, it must be narrow.
-WIDE_CLUSTER, NARROW_CLUSTER = 0.25, 0.02
-# A formula that cancels may freeze into smooth steps on this many of the lowest rungs.
-FROZEN_RUNGS = 3
+# Noise begins quietly: a first departure above this share of f is something else.
+ONSET = 0.03
+# It grows no faster than this power of the inverse distance; (1 - exp(-x^4)) / x^4 has 4.
+STEEPEST_NOISE = 4.5
+# Relative widths of the two clusters at a rung. Only the coarse steps of loud noise need wide ones.
+WIDE_CLUSTERS, NARROW_CLUSTERS = (0.25, 0.25), (0.02, 0.003)
+# Noise takes up to this many rungs to grow from CLEAN to where it upsets the ladder.
+NOISY_RUNGS = 6
 # The nearest node weighs 2.5 gaps; the rest is a margin for a miss that was small by chance.
 NODE_WEIGHT = 8.0
 # The least distance of a cluster from its node, so that its points fall on distinct floats.
 CLUSTER_ULPS = 64
+# A test that fails by chance gets a second try from this level on.
+RETEST_LEVEL = 256
 # About how many rungs share the error allowed in a gap.
 RUNGS = 8
 # Noise must be caught before it is much louder than this, or the formula freezes into steps.
-LOUD = 1e-4
+LOUD = 1e-5
 
 
 def is_faint(model: Model) -> bool:
@@ -54,7 +63,7 @@ def series_is_noise(run: Run, panel: Panel, node: int) -> bool:
     """Return whether noise explains the roughness of the series at a node."""
     assert panel.model
     level = panel.rule
-    if not panel.first_try("noise"):
+    if not panel.first_try(("noise", level.n >= RETEST_LEVEL)):
         return False
     side = int(2 * node > level.n)
     depth = level.places.item(node, 1 - side)
@@ -106,11 +115,17 @@ def gap_turns_to_noise(run: Run, panel: Panel, side: int) -> bool:
             if miss * above * panel.gain > run.share / RUNGS or miss > LOUD * size:
                 break
         above = depth
-    if not departing:
+    if not departing or departing[0][1] > ONSET * departing[0][2]:
         return False
-    depth, miss, size = departing[-1]
-    clusters = _around(depth, WIDE_CLUSTER)
-    if miss > size or not _all_rough(run, panel, side, clusters, EXPLAINS * miss, panel.model):
+    # Loud noise may have frozen into steps; then the rung above must show it coming.
+    deepest, loudest, _ = departing[-1]
+    for depth, miss, size in departing[:-3:-1]:
+        widths = NARROW_CLUSTERS if miss < LOUD * size else WIDE_CLUSTERS
+        coming = loudest * (deepest / depth) ** STEEPEST_NOISE <= miss
+        clusters = _around(depth, widths)
+        if coming and _all_rough(run, panel, side, clusters, EXPLAINS * miss, panel.model):
+            break
+    else:
         return False
     gap.noise_depth = departing[0][0]
     # The nearest node has some of it too: typically less by the square of the distances.
@@ -120,22 +135,33 @@ def gap_turns_to_noise(run: Run, panel: Panel, side: int) -> bool:
 
 
 def above_noise(
-    run: Run, panel: Panel, side: int, rungs: list[tuple[float, float]]
-) -> list[tuple[float, float]]:
-    """Return the rungs down to the last that is free of noise, going by no model."""
-    clean = len(rungs)
-    for index in range(len(rungs) - 1, 0, -1):
+    run: Run, panel: Panel, side: int, rungs: list[Rung], harmless: float
+) -> list[Rung]:
+    """Return the rungs above the first whose noise has more than `harmless` mass, by no model.
+
+    A formula that cancels gets noisy, upsets the ladder, and freezes into something smooth again,
+    so the noise is sought just above each upset.
+    """
+    suspects = {index - back for index in upsets(rungs) for back in range(NOISY_RUNGS)}
+    for index in sorted(suspects & set(range(1, len(rungs))))[: 2 * NOISY_RUNGS]:
         depth, value = rungs[index]
         height = abs(value) * (CLEAN + BLUR_ULPS * panel.chart.grains[side] / depth)
-        if _all_rough(run, panel, side, _around(depth, NARROW_CLUSTER), height, None):
-            clean = index
-        elif clean < len(rungs) or index <= len(rungs) - FROZEN_RUNGS:
-            break
-    return rungs[:clean]
+        # A singularity near the rung roughens the wider cluster too, but not the narrower.
+        clusters = _around(depth, NARROW_CLUSTERS)
+        if _all_rough(run, panel, side, clusters, max(height, harmless / depth), None):
+            return rungs[:index]
+        # Steep noise can go from unseen to coarse steps between two rungs, and then to zero.
+        last = not any(g for _, g in rungs[index + 1 : index + 2])
+        coarse = height + FAINT * abs(value)
+        if last and _all_rough(run, panel, side, _around(depth, WIDE_CLUSTERS), coarse, None):
+            return rungs[:index]
+    return rungs
 
 
-def _around(depth: float, width: float) -> list[list[float]]:
-    return [[depth * (1 + sign * width * (step - 0.9)) for step in CLUSTER] for sign in (1, -1)]
+def _around(depth: float, widths: tuple[float, float]) -> list[list[float]]:
+    """Return a cluster above the depth and one below it."""
+    signed = (widths[0], -widths[1])
+    return [[depth * (1 + width * (step - 0.9)) for step in CLUSTER] for width in signed]
 
 
 def accept_noise(run: Run, panel: Panel, side: int | None) -> list[Panel]:
@@ -177,7 +203,11 @@ def _roughness(
 ) -> float:
     """Return the largest fourth difference from the model, scaled to one sample's noise."""
     d, sampled = run.probe(panel, side, depths)
-    found, values = d.tolist(), (sampled - model.from_end(side, d) if model else sampled).tolist()
+    if model:
+        sampled = sampled - model.from_end(side, d)
+    elif (sampled / sampled[0] > 0).all():  # in logs, even a steep tail is smooth
+        sampled = abs(sampled).min() * np.log(sampled / sampled[0])
+    found, values = d.tolist(), sampled.tolist()
     if len(set(found)) < len(found):
         return 0.0
     t = [(depth - found[0]) / (found[-1] - found[0]) for depth in found]

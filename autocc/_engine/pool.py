@@ -3,6 +3,7 @@
 import operator
 import os
 import pickle
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -16,6 +17,10 @@ from .sampler import DOMAIN_ERRORS, Sampler
 
 # A map-like callable does not say how many workers it has. Arrays are cut into this many pieces.
 DEFAULT_PIECES = 8
+# pickle and Dask also raise plain errors, which only their words tell from the integrand's own.
+PICKLING_FAILURE = re.compile(
+    r"^(Can't (pickle|get) local|cannot pickle|Could not serialize|ctypes objects)"
+)
 
 Workers = int | Callable[..., Iterable[Any]]
 
@@ -30,8 +35,8 @@ class Pool:
             for result in self.mapper(task, items):
                 # Dask's Client.map gives futures.
                 yield result.result() if hasattr(result, "add_done_callback") else result
-        except (pickle.PickleError, AttributeError, TypeError) as error:
-            if "pickle" in str(error).lower() or "serialize" in str(error):
+        except Exception as error:
+            if isinstance(error, pickle.PicklingError) or PICKLING_FAILURE.search(str(error)):
                 raise _unpicklable(error) from error
             raise
 

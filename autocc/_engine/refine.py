@@ -3,9 +3,9 @@
 from .._numerics.chebyshev import FIRST_LEVEL
 from .._numerics.floats import ROUNDING
 from .._numerics.model import Model
-from .end_moves import FIT_LEVEL, treat_gap, treat_misfit, treat_noise
+from .end_moves import FIT_LEVEL, look_closer, treat_gap, treat_misfit, treat_noise
 from .fitting import try_probed_powers
-from .goal import Status
+from .goal import RESOLVED, Status
 from .holes import mend
 from .noise import leaves_only_noise
 from .panel import End, Panel
@@ -25,7 +25,7 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
     series, gap = panel.truncation + panel.misfit, max(panel.gap_errors)
     side = int(panel.gap_errors[1] > panel.gap_errors[0])
 
-    if panel.witness_error > max(series, gap, panel.rounding) and not panel.noisy:
+    if panel.witness_error > max(series, panel.rounding) and not panel.noisy:
         return _cut_at_witness(run, panel)
     if panel.error <= AT_ROUNDING * panel.rounding:
         return panel.settle(Status.NOISE)
@@ -60,7 +60,11 @@ def _worth_doubling(panel: Panel, model: Model) -> bool:
 def _cut_at_witness(run: Run, panel: Panel) -> list[Panel]:
     """Cut where an earlier sample contradicts the model, so that both pieces probe there."""
     cut = End(panel.worst_witness, seam=True)
-    for end, depth in zip(panel.ends, panel.depths(cut.x), strict=True):
-        if depth < panel.rule.gap and end.is_finite:
-            cut.anchor = end.x
+    for side, (end, depth) in enumerate(zip(panel.ends, panel.depths(cut.x), strict=True)):
+        if depth < panel.rule.gap:
+            if not end.seam and look_closer(run, panel, side):
+                return [panel]
+            if not end.seam and panel.gap_errors[side] > RESOLVED * panel.witness_error:
+                return treat_gap(run, panel, side)  # the probes see it too, and it may be noise
+            cut.anchor = end.x if end.is_finite else None
     return run.split(panel, [cut])

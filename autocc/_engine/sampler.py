@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from types import MethodType
 from typing import Any, Protocol
 
 import attrs
@@ -34,6 +35,27 @@ class Source(Protocol):
     def at(self, x: float) -> float: ...
 
 
+class Supported:
+    """A source that is not asked beyond the support, where it has died out, but taken to be 0."""
+
+    def __init__(self, source: Source, support: tuple[float, float]) -> None:
+        self._source, (self._low, self._high) = source, support
+        self.failures = source.failures
+
+    @property
+    def count(self) -> int:
+        return self._source.count
+
+    def __call__(self, x: Array) -> Array:
+        inside, values = (self._low < x) & (x < self._high), np.zeros(len(x))
+        if inside.any():
+            values[inside] = self._source(x[inside])
+        return values
+
+    def at(self, x: float) -> float:
+        return self._source.at(x) if self._low < x < self._high else 0.0
+
+
 @attrs.frozen
 class Bound:
     """A function with its extra arguments; unlike a closure, it can be pickled."""
@@ -45,12 +67,22 @@ class Bound:
         return self.func(x, *self.args)
 
 
+def is_elementwise(func: Any) -> bool:
+    """Return whether a function is known to treat an array's elements apart, and needs no check."""
+    if type(func) is MethodType:  # a frozen distribution's methods are costly to call
+        family = type(getattr(func.__self__, "dist", None))
+        return all(
+            kind.__module__.startswith("scipy.stats.") for kind in (family, type(func.__self__))
+        )
+    return type(func) is np.ufunc
+
+
 def as_real(value: Any) -> Any:
     """Convert as scipy does, but let a Python complex through for the caller to judge."""
     if isinstance(value, np.ndarray):
         if value.size != 1:
             raise TypeError(f"func must return one number for a float, not shape {value.shape}")
-        value = value.item()
+        value = math.nan if np.ma.is_masked(value) else value.item()
     if type(value) is complex:
         return value
     if not (hasattr(value, "__float__") or hasattr(value, "__index__")) or isinstance(value, str):
@@ -70,6 +102,9 @@ class Sampler:
     With `allow_complex`, results are complex arrays whenever the function's values are.
     """
 
+    latest = math.nan  # the float last passed
+    _blank = False  # zeros prove nothing about arrays, so floats are passed until there is more
+
     def __init__(
         self, func: Callable[[Any], Any], vectorized: bool | None, budget: int, allow_complex: bool
     ) -> None:
@@ -78,23 +113,22 @@ class Sampler:
         self.failures: dict[float, Exception] = {}
         self._budget = budget
         self._trusted = vectorized is True
-        self._takes_arrays = vectorized  # None until an informative check has been made
+        # None until an informative check has been made.
+        self._takes_arrays = True if vectorized is None and is_elementwise(func) else vectorized
         self._allow_complex = allow_complex
-        self._kinds = "fiubc" if allow_complex else "fiub"
+        # Not integers, which may be `np.vectorize` truncating, nor booleans, whose sum is an "or".
+        self._kinds = "fc" if allow_complex else "f"
 
     def __call__(self, x: Array) -> Array:
         if self._trusted:
             return self._on_trust(x)
-        size = len(x)
-        if self.count + size > self._budget:
-            raise BudgetSpent
-        if self._takes_arrays is not False and size >= SHORTEST_ARRAY:
+        if self._takes_arrays is not False and len(x) >= SHORTEST_ARRAY and not self._blank:
+            self._spend(len(x))
             try:
                 values = self._whole(x.copy())  # the function may change its argument
             except Exception:
                 values = None
-            else:
-                self.count += size
+                self.count -= len(x)
             if (
                 type(values) is np.ndarray
                 and values.shape == x.shape
@@ -104,8 +138,10 @@ class Sampler:
                 if self._takes_arrays or self._verify(x, values):
                     return values
             self._takes_arrays = False
-        self._spend(size)
-        return np.array(self._each(x.tolist()))
+        self._spend(len(x))
+        values = np.array(self._each(x.tolist()))
+        self._blank = self._blank and not (abs(values) > 0).any()
+        return values
 
     def at(self, x: float) -> float:
         if self._trusted:
@@ -113,6 +149,7 @@ class Sampler:
         if self.count >= self._budget:
             raise BudgetSpent
         self.count += 1
+        self.latest = x
         try:
             value = self.func(x)
         except DOMAIN_ERRORS as error:
@@ -127,6 +164,7 @@ class Sampler:
     def _each(self, points: list[float]) -> list[float]:
         func, values = self.func, []
         for x in points:
+            self.latest = x
             try:
                 value = func(x)
             except DOMAIN_ERRORS as error:
@@ -143,17 +181,18 @@ class Sampler:
             return as_number(value)
         value = as_real(value)
         if type(value) is complex:  # as from a negative float to a fractional power
-            advice = "pass complex_func=True for a complex integrand"
+            advice = "for a complex integrand, use integrate, or quad with complex_func=True"
             return self._missing(x, TypeError(f"func returned {value} at x = {x}: {advice}"))
         return value
 
     def _verify(self, x: Array, values: Array) -> bool:
         """Compare the array's result with float calls.
 
-        A point near each end is tried, so that a branch on `np.all(x < c)` is wrong at one of them.
+        They are near each end and the middle, since a branch on `np.all(x < c)` is wrong at one
+        end only, and a sum over the elements may matter only between them.
         """
         informative = False
-        for index in (1, -3):
+        for index in (1, len(x) // 2 - 2, -3):
             point, expected = x.item(index), values.item(index)
             found = self.at(point)
             if found != expected and not agree(found, expected):
@@ -164,7 +203,8 @@ class Sampler:
         if not informative:
             index = int(np.nan_to_num(abs(values), posinf=0).argmax())
             if not 0 < abs(values.item(index)) < math.inf:
-                return True  # zeros prove nothing, so the next call is checked too
+                self._blank = True
+                return True
             if not agree(self.at(x.item(index)), values.item(index)):
                 return False
         self._takes_arrays = True

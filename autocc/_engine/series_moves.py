@@ -25,6 +25,8 @@ FLAT = 0.5
 SLOWING = 1.2
 # Up to this level, doubling is cheaper than a split for an oscillation or a wide peak.
 PATIENT_LEVEL = TOP_LEVEL // 2
+# An error this far below the acceptable one is tested for noise at once.
+SPECK = 1e-4
 # A peak wider than this share of its panel is wide.
 WIDE_PEAK = 0.02
 # A bracket whose halves differ by more than this cannot be searched on one even lattice.
@@ -44,10 +46,14 @@ def treat_series(run: Run, panel: Panel, model: Model) -> list[Panel]:
     if settled := settle_ripples(run, panel):
         return settled
     if unresolved and _is_wavy(panel):
-        if panel.can_double(PATIENT_LEVEL):
-            return run.double(panel)
-        if noise.series_is_noise(run, panel, model.roughest_node()):
+        patient = panel.can_double(PATIENT_LEVEL)
+        # What is far within an absolute tolerance may be the rounding of an integral that is zero.
+        if (not patient or run.excess < SPECK) and noise.series_is_noise(
+            run, panel, model.roughest_node()
+        ):
             return noise.accept_noise(run, panel, None)
+        if patient:
+            return run.double(panel)
 
     node, ranked = model.roughest_node(), sorted(model.roughness().tolist())
     local = ranked[-1] > max(LOCAL * ranked[n // 2], ABOVE_CROWD * ranked[-FEW_NODES])

@@ -35,7 +35,7 @@ def tip_estimate(panel: Panel, model: Model, side: int, tip: Tip) -> tuple[float
     # Extrapolation magnifies the series' own error by the square of how far it reaches.
     reach = 1 + abs(value) / (abs(sums[-2]) + TINY)
     error = SAFETY * max(spread, abs(value - check)) + reach * reach * panel.truncation
-    if not (error < tip.error and abs(value - tip.value) < tip.error):
+    if not (error < tip.error and abs(value - tip.value) < tip.error + error):
         return tip.value, tip.error
     panel.acceleration = Acceleration("graded, with epsilon", table, [], (None, None))
     return value, error

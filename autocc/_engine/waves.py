@@ -60,6 +60,8 @@ class Wave(Weight):
     def _phase(self, x: float) -> complex:
         """Return exp(i w x), with the product w x carried to twice the precision."""
         angle = self._frequency * x
+        if math.isinf(angle):
+            return complex(math.nan)
         lost = float(Fraction(self._frequency) * Fraction(x) - Fraction(angle))
         return cmath.rect(1, angle) * cmath.rect(1, lost)
 
@@ -179,8 +181,8 @@ class Wave(Weight):
         # The window's own sum is known to be i, so only the change in f meets its rounding.
         integral = (values - values[0]).dot(weights) + 1j * values[0]
         integral = self._phase(start) * (integral.conjugate() if side else integral)
+        self._check_decay(panel, 1 - side, panel.chart.anchor)
         if model.truncation < math.sqrt(EPS) * model.mass:
-            self._check_decay(panel, 1 - side, panel.chart.anchor)
             gain = model.rule.n / self._frequency
         else:  # f may be oscillating too, and resonate
             gain = offset
@@ -189,11 +191,12 @@ class Wave(Weight):
         return value, mass, gain
 
     def _check_decay(self, panel: Panel, far_side: int, anchor: float) -> None:
-        outer, inner = (-2, -4) if far_side else (1, 3)
-        f, x = abs(panel.values), abs(panel.x - anchor)
-        exponent = float(np.log(f[outer] / f[inner]) / np.log(x[outer] / x[inner]))
-        if exponent > SLOWEST_FALL and f[outer] > math.sqrt(EPS) * f.max():
-            panel.diverge(panel.ends[far_side].x, Law(exponent), math.nan)
+        outermost = slice(-4, None) if far_side else slice(3, None, -1)
+        f, x = abs(panel.values[outermost]), abs(panel.x[outermost] - anchor)
+        exponents = np.diff(np.log(f)) / np.diff(np.log(x))
+        # One that oscillates has no steady exponent, and is left to be summed as ripples.
+        if exponents.min() > SLOWEST_FALL and np.ptp(exponents) < -SLOWEST_FALL:
+            panel.diverge(panel.ends[far_side].x, Law(exponents.item(-1)), math.nan)
 
 
 @cache

@@ -10,7 +10,7 @@ Array: TypeAlias = NDArray[np.float64]
 # A float, or an array with one entry per integral of a batch: the same arithmetic serves both.
 Lanes: TypeAlias = Any
 
-EPS = sys.float_info.epsilon
+EPS, LARGEST = sys.float_info.epsilon, sys.float_info.max
 # Sums over a panel lose a few roundings, and so does a well-written integrand.
 ROUNDING = 4 * EPS
 # Below this, values are about to lose digits to gradual underflow.

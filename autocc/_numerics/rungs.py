@@ -7,6 +7,9 @@ is the power of the depth that their masses follow, which is the exponent plus o
 import math
 from itertools import pairwise
 
+import numpy as np
+
+from .chebyshev import rule
 from .floats import ROUNDING
 from .model import Law
 
@@ -51,6 +54,13 @@ def clear_steps(rungs: list[Rung]) -> list[Rung]:
     return clear
 
 
+def upsets(rungs: list[Rung]) -> list[int]:
+    """Return the indices at which the ladder stops following one law, and its last."""
+    laws = (orders(rungs[index - 2 : index + 1]) for index in range(2, len(rungs)))
+    broken = [i for i, law in enumerate(laws, 2) if not law or abs(law[1] - law[0]) > STEADY]
+    return [*broken, len(rungs) - 1]
+
+
 def last_law(rungs: list[Rung]) -> Law | None:
     """Return the middle exponent of the last rungs, with their spread as its uncertainty."""
     found = sorted(orders(rungs[-LAST_RUNGS:]))
@@ -67,9 +77,9 @@ def drift(rungs: list[Rung]) -> float:
     return max((1 / found[-1] - 1 / found[0]) / e_folds, 0.0)
 
 
-def divergent_law(rungs: list[Rung]) -> Law | None:
+def divergent_law(rungs: list[Rung], evenly_spaced: bool) -> Law | None:
     """Return the law of the last rungs, if it is steady and has no integral."""
-    differences = steps(rungs)
+    differences = steps(rungs) if evenly_spaced else rungs
     law = last_law(differences)
     if law is None or law.uncertainty > STEADY * max(1, -1 - law.exponent):
         return None
@@ -77,10 +87,46 @@ def divergent_law(rungs: list[Rung]) -> Law | None:
     return law if too_strong or drift(differences) > FASTEST_DRIFT else None
 
 
-def flattens(rungs: list[Rung]) -> bool:
-    """Return whether the last differences shrink ever faster, as they do into a smooth end."""
-    found = orders(steps(rungs)[-LAST_RUNGS - 1 :])
-    return bool(found) and found[-1] > min(found) + 2 * STEADY
+def follows_one_law(rungs: list[Rung]) -> bool:
+    """Return whether the last rungs, and their differences, change order only gradually.
+
+    They do not where a step hides among them, or where a near singularity turns smooth.
+    """
+    for ladder in (rungs, steps(rungs)):
+        found = orders(ladder[-LAST_RUNGS - 1 :])
+        if len(found) < 2 or max(abs(b - a) for a, b in pairwise(found)) > 2 * STEADY:
+            return False
+    return True
+
+
+def mass_below(rungs: list[Rung], depth: float) -> tuple[float, float] | None:
+    """Return the integral from 0 to `depth` and its error, if the last rungs' masses shrink."""
+    from numpy.polynomial import Polynomial
+
+    rungs = rungs[-LAST_RUNGS - 1 :]
+    found = orders(rungs)
+    if not found or min(found[-2:]) <= 0:
+        return None
+    deepest, height = rungs[-1]
+    e_folds = [math.log(d / deepest) for d, _ in rungs]
+    log_masses = [math.log(g / height) + u for (_, g), u in zip(rungs, e_folds, strict=True)]
+    span, level = math.log(depth / deepest), rule(32)
+    values = []
+    # The log of the mass is nearly straight. Two polynomials through it give a value and a check.
+    for count in {len(rungs), max(len(rungs) - 1, 2)}:
+        curve = Polynomial.fit(e_folds[-count:], log_masses[-count:], count - 1)
+        order, bend = curve.deriv()(0), curve.deriv(2)(0)
+        correction = min(bend / order**2, FASTEST_DRIFT) if order > 0 else -math.inf
+        if not abs(correction) < 1:
+            return None
+        below = 1 / order / (1 - correction)
+        within = span * float(np.exp(curve(span * level.t)).dot(level.weights))
+        values.append(
+            (count, within + below, below * abs(correction) * min(1, 0.1 + 4 * abs(correction)))
+        )
+    (_, check, _), (count, value, bent) = min(values), max(values)
+    error = 2 * (abs(value - check) + bent) if count > 3 else value
+    return height * deepest * value, abs(height) * deepest * (error + ROUNDING * value)
 
 
 def rough_law(rungs: list[Rung]) -> Law | None:
