@@ -10,7 +10,7 @@ from .goal import Status
 from .panel import End, Panel
 from .run import Run
 
-# More isolated bad samples than this are not isolated.
+# With more places than this, bad samples are no exception, and are not worked around.
 MOST_HOLES = 200
 # Enough bisections to cross the decades of the gap and then place an edge to a thousandth.
 EDGE_STEPS = 16
@@ -32,11 +32,11 @@ def mend(run: Run, panel: Panel) -> list[Panel]:
     while last < n and bad[last + 1]:
         last += 1
     first -= first == 1 and bool(bad[0])
-    if first == last and run.holes < MOST_HOLES:
-        run.holes += 1
-        return run.split(panel, [End(panel.x.item(first))])
-    if first == 0 and last == n:
+    run.holes += 1
+    if run.holes > MOST_HOLES or (first == 0 and last == n):
         return [_void(panel)]
+    if first == last:
+        return run.split(panel, [End(panel.x.item(first))])
     left, right = panel.ends
     start = left if first == 0 else _edge(run, panel, first - 1, first)
     stop = right if last == n else _edge(run, panel, last + 1, last)

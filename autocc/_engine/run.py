@@ -39,7 +39,7 @@ class Run:
         self.exacting = goal.rtol < LOOSE and not goal.atol
         self.noise = 0.0  # the norm of the tail of a panel that was found to be noisy all over
         self.climbs = 0  # spikes followed up so far
-        self.holes = 0  # isolated bad samples so far
+        self.holes = 0  # places with bad samples so far
 
     def open_first(self, ends: Sequence[End], scouts: Array) -> Sequence[Panel]:
         """Open the first panels. Having no parent's samples, each takes a witness of its own."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numerics.floats import ROUNDING, Lanes
+from .._numerics.floats import ROUNDING, UNDERFLOW, Lanes
 from .._numerics.model import Law, Model
 from .._numerics.moments import cauchy_moments, jacobi_log_moments
 from .charts import Chart
@@ -130,7 +130,7 @@ class Cauchy(Weight):
                 ends[0 if pole < ends[0].x else -1].anchor = pole
             return ends
         # A cut at the pole would leave two divergent halves.
-        clearance = self.CLEARANCE * abs(pole)
+        clearance = self.CLEARANCE * abs(pole) + UNDERFLOW
         ends = [ends[0], *(end for end in ends[1:-1] if abs(end.x - pole) > clearance), ends[-1]]
         if math.isfinite(ends[-1].x - ends[0].x):
             return ends
