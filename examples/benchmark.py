@@ -24,6 +24,8 @@ def race(calls, rounds):
     best = [math.inf] * len(calls)
     for _ in range(rounds):
         for index, call in enumerate(calls):
+            if rounds > 1:
+                call()  # another call has had the caches since
             start = time.perf_counter()
             call()
             best[index] = min(best[index], time.perf_counter() - start)

@@ -19,7 +19,8 @@ exact = sum(
     (-1) ** (k // 2) * t ** (k - order) / special.gamma(k + 1 - order) for k in range(1, 60, 2)
 )
 print(
-    f"{batch.success.sum()} of {batch.success.size} converged, from {batch.neval.mean():.0f} evaluations each"
+    f"{batch.success.sum()} of {batch.success.size} converged, "
+    f"from {batch.neval.mean():.0f} evaluations each"
 )
 print(f"largest difference from the series: {abs(derivative - exact).max():.0e}")
 

@@ -14,7 +14,7 @@ LAYERS = {"_numerics": 0, "_engine": 1}  # the fronts are above both
 
 
 def test_nothing_is_public_by_accident():
-    assert sorted(name for name in vars(autocc) if not name.startswith("_")) == autocc.__all__
+    assert sorted(name for name in dir(autocc) if not name.startswith("_")) == autocc.__all__
     assert all(path.name.startswith("_") for path in ROOT.iterdir() if path.name != "py.typed")
     assert (ROOT / "py.typed").exists()
 

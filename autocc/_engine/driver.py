@@ -11,7 +11,7 @@ from .accelerate import force
 from .goal import RESOLVED, Goal, Status
 from .layout import WHOLE_LINE, lay_out
 from .ledger import Ledger
-from .nesting import may_search
+from .nesting import begin_search, end_search
 from .outcome import Outcome, Trace, conclude
 from .panel import End, Panel
 from .refine import refine
@@ -136,7 +136,8 @@ def _found_missed_mass(run: Run, ledger: Ledger, problem: Problem) -> bool:
     if not any(panel.model for panel in panels) or any(math.isinf(p.value) for p in panels):
         return False
     a, *points, b = (end.x for end in problem.ends)
-    found = search(run.source, a, b, points) if may_search() else None
+    found = search(run.source, a, b, points) if begin_search() else None
+    end_search()
     if found is None:
         return False
     for panel in panels:

@@ -45,7 +45,7 @@ def treat_end(run: Run, panel: Panel, model: Model, side: int) -> list[Panel]:
 
 
 def look_closer(run: Run, panel: Panel, side: int) -> bool:
-    """Fill the gap with probes, or else test them for noise; return whether that showed anything."""
+    """Fill the gap with probes, or else test them for noise; return whether anything changed."""
     assert panel.model
     if not panel.gap(side).dense:
         fill_ladder(run, panel, side)

@@ -36,10 +36,16 @@ def suspicious(panel: Panel, side: int) -> bool:
 
 
 def misses_badly(probe: Lanes, nearest: Lanes, miss: Lanes) -> Lanes:
-    """Return whether a probe is far from both the series and the nearest node."""
-    size = abs(probe) + abs(nearest)
-    return (abs(miss) > SUSPICIOUS_MISS * (abs(probe) + abs(probe - miss))) & (
-        abs(probe - nearest) > SUSPICIOUS_CHANGE * size
+    """Return whether a probe is far from both the series and the nearest node.
+
+    Where both are far smaller than the miss, f has merely died out under a ringing series.
+    """
+    size, off = abs(probe) + abs(nearest), abs(miss)
+    changes = abs(probe - nearest) > SUSPICIOUS_CHANGE * size
+    return (
+        changes
+        & (off > SUSPICIOUS_MISS * (abs(probe) + abs(probe - miss)))
+        & (size > SUSPICIOUS_MISS * off)
     )
 
 

@@ -82,7 +82,9 @@ def _above_noise(
     masses = [abs(depth * value) for depth, value in ladder if value and depth >= tame]
     if not masses or masses[-1] < ABRUPT * negligible:
         return None
-    clean = above_noise(run, panel, side, ladder, max(negligible, ROUNDING * max(masses)))
+    clean = above_noise(
+        run, panel, side, ladder, len(nodes), max(negligible, ROUNDING * max(masses))
+    )
     return clean if len(clean) < len(ladder) else None
 
 

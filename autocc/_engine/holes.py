@@ -72,7 +72,7 @@ def _edge(run: Run, panel: Panel, good_node: int, bad_node: int) -> End:
 
 
 def judge_voids(panels: Sequence[Panel], allowed: float) -> None:
-    """Pardon each void that is in a dead tail or right next to an end; note where the others are."""
+    """Pardon each void in a dead tail or right next to an end; note where the others are."""
     voids = [panel for panel in panels if panel.verdict is Status.BAD_SAMPLES]
     x, raw = np.concatenate([(panel.x, panel.raw) for panel in panels], axis=1)
     x, raw = x[np.isfinite(raw)], raw[np.isfinite(raw)]

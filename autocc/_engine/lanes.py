@@ -19,9 +19,9 @@ from .gaps import STRIDE
 from .goal import FLOOR, RESOLVED, Goal
 from .ladder import RUNG_RATIO, abyss_depth
 from .layout import VAST
-from .opening import FIRST_PLACES
 from .panel import PROBE_ULPS
 from .quick import COARSEST_GRAIN, Power, estimate
+from .strip import FIRST_PLACES
 
 # Beyond this a wave packet could alias unseen, and the driver takes the extra witnesses.
 TOP_LEVEL = 64

@@ -6,12 +6,10 @@ The link follows the call stack, so threads and unrelated calls share nothing.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from contextvars import ContextVar
 from typing import Any
 
-import attrs
 import numpy as np
 
 from .sampler import Sampler
@@ -22,62 +20,53 @@ NEAR_EDGE = 1e-6
 HARMLESS = 1e-10
 
 
-@attrs.define
-class Frame:
-    sampler: Sampler
-    edges: Sequence[float]
-    outer: "Frame | None"
-    searching: bool = False
-
-    def probe_distance(self) -> float:
-        """Return how far the sample being taken is from an edge, or infinity if it is no probe."""
-        width = self.edges[-1] - self.edges[0]
-        distance = min(abs(self.sampler.latest - edge) for edge in self.edges)
-        return distance if distance < NEAR_EDGE * (width if width < math.inf else 1) else math.inf
-
-
-current: ContextVar[Frame | None] = ContextVar("autocc integral", default=None)
-
-
 class Integrating:
     """Within this context NumPy is silent, and inner integrals can see this one."""
 
-    __slots__ = ("_frame", "_silence", "_token")
+    searching = False  # for mass that every sample so far has missed
 
     def __init__(self, sampler: Sampler, edges: Sequence[float]) -> None:
-        self._frame = Frame(sampler, edges, current.get())
+        self._sampler, self._edges = sampler, edges
 
     def __enter__(self) -> None:
+        self.outer, self._token = _current.get(), _current.set(self)
         self._silence = np.errstate(all="ignore")
         self._silence.__enter__()
-        self._token = current.set(self._frame)
 
-    def __exit__(self, *failure: Any) -> None:
-        current.reset(self._token)
-        self._silence.__exit__(*failure)
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        self._silence.__exit__(kind, error, traceback)
+        _current.reset(self._token)
+
+    def probe_distance(self) -> float:
+        """Return how far the sample being taken is from an edge, or infinity if it is no probe."""
+        width = self._edges[-1] - self._edges[0]
+        distance = min(abs(self._sampler.latest - edge) for edge in self._edges)
+        return distance if distance < NEAR_EDGE * (width if width < math.inf else 1) else math.inf
 
 
-def _enclosing(frame: Frame | None) -> list[Frame]:
-    return [frame, *_enclosing(frame.outer)] if frame else []
+_current: ContextVar[Integrating | None] = ContextVar("autocc integral", default=None)
+
+
+def _running() -> list[Integrating]:
+    """Return the integrals in progress on this call stack, the innermost first."""
+    stack, integral = [], _current.get()
+    while integral:
+        stack.append(integral)
+        integral = integral.outer
+    return stack
 
 
 def is_excused(error: float) -> bool:
     """Return whether an inner integral that has just ended may keep this error to itself."""
-    return any(error * frame.probe_distance() < HARMLESS for frame in _enclosing(current.get()))
+    return any(error * outer.probe_distance() < HARMLESS for outer in _running())
 
 
-@contextmanager
-def searching() -> Iterator[None]:
-    """Mark the running integral's samples as part of a search."""
-    frame = current.get()
-    token = current.set(frame and attrs.evolve(frame, searching=True))
-    try:
-        yield
-    finally:
-        current.reset(token)
-
-
-def may_search() -> bool:
+def begin_search() -> bool:
     """Return whether the running integral may search for mass: searches must not multiply."""
-    frames = _enclosing(current.get())[1:]
-    return not any(f.searching or f.probe_distance() < math.inf for f in frames)
+    inner, *outers = _running()
+    inner.searching = not any(o.searching or o.probe_distance() < math.inf for o in outers)
+    return inner.searching
+
+
+def end_search() -> None:
+    _running()[0].searching = False

@@ -37,8 +37,6 @@ ONSET = 0.03
 STEEPEST_NOISE = 4.5
 # Relative widths of the two clusters at a rung. Only the coarse steps of loud noise need wide ones.
 WIDE_CLUSTERS, NARROW_CLUSTERS = (0.25, 0.25), (0.02, 0.003)
-# Noise takes up to this many rungs to grow from CLEAN to where it upsets the ladder.
-NOISY_RUNGS = 6
 # The nearest node weighs 2.5 gaps; the rest is a margin for a miss that was small by chance.
 NODE_WEIGHT = 8.0
 # The least distance of a cluster from its node, so that its points fall on distinct floats.
@@ -135,25 +133,30 @@ def gap_turns_to_noise(run: Run, panel: Panel, side: int) -> bool:
 
 
 def above_noise(
-    run: Run, panel: Panel, side: int, rungs: list[Rung], harmless: float
+    run: Run, panel: Panel, side: int, rungs: list[Rung], first: int, harmless: float
 ) -> list[Rung]:
     """Return the rungs above the first whose noise has more than `harmless` mass, by no model.
 
     A formula that cancels gets noisy, upsets the ladder, and freezes into something smooth again,
-    so the noise is sought just above each upset.
+    so the noise is sought just above an upset. Those before index `first` are the smooth part's.
     """
-    suspects = {index - back for index in upsets(rungs) for back in range(NOISY_RUNGS)}
-    for index in sorted(suspects & set(range(1, len(rungs))))[: 2 * NOISY_RUNGS]:
+
+    def is_noisy(index: int) -> bool:
         depth, value = rungs[index]
         height = abs(value) * (CLEAN + BLUR_ULPS * panel.chart.grains[side] / depth)
-        # A singularity near the rung roughens the wider cluster too, but not the narrower.
-        clusters = _around(depth, NARROW_CLUSTERS)
-        if _all_rough(run, panel, side, clusters, max(height, harmless / depth), None):
-            return rungs[:index]
-        # Steep noise can go from unseen to coarse steps between two rungs, and then to zero.
-        last = not any(g for _, g in rungs[index + 1 : index + 2])
-        coarse = height + FAINT * abs(value)
-        if last and _all_rough(run, panel, side, _around(depth, WIDE_CLUSTERS), coarse, None):
+        # Loud noise comes in steps too coarse for narrow clusters. A singularity near the rung
+        # may roughen one cluster, but not one on each side.
+        tests = ((NARROW_CLUSTERS, harmless / depth), (WIDE_CLUSTERS, FAINT * abs(value)))
+        return bool(value) and any(
+            _all_rough(run, panel, side, _around(depth, widths), height + extra, None)
+            for widths, extra in tests[: 1 + (index in loud)]
+        )
+
+    loud = {max(index - 1, 1) for index in upsets(rungs, first)}
+    for index in sorted({max(index - 1, 1) for index in loud} | loud):
+        if is_noisy(index):
+            while index > 1 and is_noisy(index - 1):
+                index -= 1
             return rungs[:index]
     return rungs
 

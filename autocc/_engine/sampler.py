@@ -14,7 +14,7 @@ from .._numerics.floats import Array
 DOMAIN_ERRORS = (ArithmeticError, ValueError)
 # Array and float code may round differently, and cancellation in a formula magnifies that.
 AGREEMENT = 2e-13
-# Fewer points than this are quicker one at a time.
+# Fewer points than this are too few to check, and for most functions quicker one at a time.
 SHORTEST_ARRAY = 4
 
 
@@ -103,6 +103,7 @@ class Sampler:
     """
 
     latest = math.nan  # the float last passed
+    _shortest = SHORTEST_ARRAY
     _blank = False  # zeros prove nothing about arrays, so floats are passed until there is more
 
     def __init__(
@@ -113,8 +114,9 @@ class Sampler:
         self.failures: dict[float, Exception] = {}
         self._budget = budget
         self._trusted = vectorized is True
-        # None until an informative check has been made.
-        self._takes_arrays = True if vectorized is None and is_elementwise(func) else vectorized
+        self._takes_arrays = vectorized  # None until an informative check has been made
+        if vectorized is not False and (vectorized or is_elementwise(func)):
+            self._takes_arrays, self._shortest = True, 2
         self._allow_complex = allow_complex
         # Not integers, which may be `np.vectorize` truncating, nor booleans, whose sum is an "or".
         self._kinds = "fc" if allow_complex else "f"
@@ -122,7 +124,7 @@ class Sampler:
     def __call__(self, x: Array) -> Array:
         if self._trusted:
             return self._on_trust(x)
-        if self._takes_arrays is not False and len(x) >= SHORTEST_ARRAY and not self._blank:
+        if self._takes_arrays is not False and len(x) >= self._shortest and not self._blank:
             self._spend(len(x))
             try:
                 values = self._whole(x.copy())  # the function may change its argument
@@ -155,6 +157,11 @@ class Sampler:
         except DOMAIN_ERRORS as error:
             return self._missing(x, error)
         return float(value) if isinstance(value, float) else self._convert(x, value)
+
+    def few(self, points: list[float]) -> list[float]:
+        if len(points) >= self._shortest:
+            return self(np.array(points)).tolist()
+        return [self.at(x) for x in points]
 
     def _spend(self, count: int) -> None:
         if self.count + count > self._budget:

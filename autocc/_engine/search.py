@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._numerics.floats import UNDERFLOW, Array
-from .nesting import searching
 from .sampler import Source
 
 # The budget is small because nested integrals multiply it. An even grid of this many cells
@@ -24,8 +23,7 @@ def search(source: Source, a: float, b: float, points: list[float]) -> Array | N
     for x in _sweeps(a, b):
         x = np.setdiff1d(x[(a < x) & (x < b)], seen)
         if len(x):
-            with searching():
-                values = source(x)
+            values = source(x)
             found = (abs(values) > UNDERFLOW) & np.isfinite(values)
             if found.any():
                 return np.array([x[found], values[found]])

@@ -6,7 +6,6 @@ against the wave exactly, by modified moments in the manner of Filon and of QUAD
 
 import cmath
 import math
-from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 
@@ -59,6 +58,8 @@ class Wave(Weight):
 
     def _phase(self, x: float) -> complex:
         """Return exp(i w x), with the product w x carried to twice the precision."""
+        from fractions import Fraction
+
         angle = self._frequency * x
         if math.isinf(angle):
             return complex(math.nan)

@@ -11,6 +11,7 @@ from functools import cache
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from .floats import EPS, TINY, Array, Lanes, read_only
 
@@ -145,6 +146,12 @@ def _sine_transform(values: Array) -> Array:
     from scipy.fft import dst
 
     return dst(values, type=1)
+
+
+@cache
+def new_nodes(n: int, stride: int) -> NDArray[np.intp]:
+    """Return the indices at level n that level n / stride lacks."""
+    return np.flatnonzero(np.arange(n + 1) % stride)
 
 
 def interleave(old: Array, new: Array) -> Array:

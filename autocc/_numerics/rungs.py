@@ -54,11 +54,18 @@ def clear_steps(rungs: list[Rung]) -> list[Rung]:
     return clear
 
 
-def upsets(rungs: list[Rung]) -> list[int]:
-    """Return the indices at which the ladder stops following one law, and its last."""
-    laws = (orders(rungs[index - 2 : index + 1]) for index in range(2, len(rungs)))
-    broken = [i for i, law in enumerate(laws, 2) if not law or abs(law[1] - law[0]) > STEADY]
-    return [*broken, len(rungs) - 1]
+def upsets(rungs: list[Rung], first: int) -> list[int]:
+    """Return where, from index `first` on, the ladder first leaves its law, and where it ends.
+
+    It ends where it changes sign or turns zero, or else after its last rung.
+    """
+    found: list[int] = []
+    for index in range(max(first, 2), len(rungs)):
+        law = orders(rungs[index - 2 : index + 1])
+        if not law:
+            return [*found[:1], index]
+        found += [index] * (abs(law[1] - law[0]) > STEADY)
+    return [*found[:1], len(rungs)]
 
 
 def last_law(rungs: list[Rung]) -> Law | None:
