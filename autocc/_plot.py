@@ -106,12 +106,11 @@ def _draw_progress(axes: Any, result: "Result", exact: complex | None) -> None:
     if exact is not None:
         true = np.append(abs(values[:-1] - exact.real), abs(result.value - exact))
         curves["true error"] = np.maximum(true, EPS / 2 * abs(exact))  # a log axis has no zero
-    shown = False
+    if not (errors[np.isfinite(errors)] > 0).any():
+        # With no estimate to show, the running value shows what went wrong.
+        axes.set(ylabel="value so far", yscale="linear")
+        curves = {"value": np.where(np.isinf(errors) & (values == 0), np.nan, values)}
     for (label, curve), style in zip(curves.items(), ("o-", "s--"), strict=False):
-        good = (curve > 1 / DRAWABLE**3) & (curve < DRAWABLE)
+        good = (abs(curve) < DRAWABLE) & ((curve > 1 / DRAWABLE**3) | (label == "value"))
         axes.plot(neval[good], curve[good], style, ms=3, lw=1, label=label)
-        shown = shown or good.any()
-    if not shown:
-        axes.set(ylim=(EPS, 1))
-        axes.text(0.5, 0.5, "no finite, nonzero estimate", ha="center", transform=axes.transAxes)
     axes.legend(fontsize="small")

@@ -9,8 +9,9 @@ import autocc
 
 order, t = np.linspace(0.05, 0.95, 50)[:, None], np.linspace(0.03, 6, 200)
 
+# The derivative passes through zero, where only an absolute tolerance makes sense.
 batch = autocc.integrate_many(
-    lambda s, t, order: np.cos(s) * (t - s) ** -order, 0, t, args=(t, order)
+    lambda s, t, order: np.cos(s) * (t - s) ** -order, 0, t, args=(t, order), atol=1e-12
 )
 derivative = batch.value / special.gamma(1 - order)
 

@@ -31,8 +31,8 @@ for axes, (formula, exponents, d) in zip(grid.flat, PANELS, strict=True):
         axes.loglog(LEVELS, slope, lw=1, color=f"C{q}", label=f"$n^{{-{d[q] + 1}}}$")
     gauss = [abs(w @ f(x) - exact) for x, w in map(roots_legendre, LEVELS + 1)]
     axes.loglog(LEVELS, gauss, "k+", label="Gauss-Legendre")
-    axes.set(title=formula, ylim=(1e-16, 1))
-    axes.legend(fontsize="x-small", loc="lower left")
+    axes.set(title=formula, ylim=(1e-16, 30))
+    axes.legend(fontsize="x-small", loc="upper right", ncols=4, columnspacing=0.8)
 figure.supxlabel("n")
 figure.supylabel("absolute error")
 finish(figure)

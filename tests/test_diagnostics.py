@@ -5,14 +5,11 @@ import pickle
 import sys
 
 import attrs
-import matplotlib
 import numpy as np
 import pytest
 from references import INF
 
 from autocc import integrate
-
-matplotlib.use("Agg")
 
 RUNS = {
     "product": lambda: integrate(lambda x: (1 - x) ** 0.5 * np.exp(x), -1, 1),
@@ -31,6 +28,7 @@ RUNS = {
     "ulps": lambda: integrate(np.exp, 1, 1 + 1e-15),
     "vast": lambda: integrate(lambda x: np.exp(-x * x), -1e308, 1e308),
 }
+WITHOUT_ESTIMATE = {"divergent", "no budget", "zero", "empty"}
 each_run = pytest.mark.parametrize("name", RUNS)
 
 
@@ -107,7 +105,8 @@ def test_any_run_can_be_drawn(name):
     figure.canvas.draw()
     plt.close(figure)
     assert len(figure.axes) == 3
-    assert [line.get_label() for line in figure.axes[2].lines] == ["estimate", "true error"]
+    labels = [line.get_label() for line in figure.axes[2].lines]
+    assert labels == (["value"] if name in WITHOUT_ESTIMATE else ["estimate", "true error"])
 
 
 def test_a_missing_matplotlib_is_explained(monkeypatch):

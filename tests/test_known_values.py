@@ -155,6 +155,5 @@ def test_all_zero_is_quiet_and_says_so(b):
 
 
 def test_a_low_degree_is_cheap():
-    assert (
-        integrate(lambda x: x**3 - x, 0, 2).neval <= 21
-    )  # 18 samples, and 3 checks that arrays are safe
+    samples, array_checks = 18, 3
+    assert integrate(lambda x: x**3 - x, 0, 2).neval == samples + array_checks

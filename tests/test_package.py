@@ -1,6 +1,7 @@
 """The shape of the package: what is public, what it loads, and which way imports point."""
 
 import ast
+import doctest
 import subprocess
 import sys
 from pathlib import Path
@@ -20,8 +21,11 @@ def test_nothing_is_public_by_accident():
 
 
 @pytest.mark.parametrize("name", autocc.__all__)
-def test_public_names_have_examples(name):
-    assert ">>>" in getattr(autocc, name).__doc__
+def test_public_names_have_examples_that_run(name):
+    runner = doctest.DocTestRunner()
+    for test in doctest.DocTestFinder().find(getattr(autocc, name), globs={}):
+        runner.run(test)
+    assert runner.tries > 0 == runner.failures
 
 
 def test_importing_and_easy_integrals_load_no_scipy():

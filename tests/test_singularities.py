@@ -5,7 +5,7 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-from references import INF, Case, Recorder
+from references import INF, Case, Recorder, two_sided
 from scipy.integrate import IntegrationWarning
 
 from autocc import Status, integrate, quad
@@ -115,6 +115,13 @@ def test_growth_to_overflow_is_divergence(func, b):
 def test_a_faint_nearly_divergent_end_is_not_called_divergent():
     result = integrate(lambda x: np.exp(x) + 1e-7 * (1 - x) ** -0.975, 0, 1, tol=1e-3)
     assert abs(result.value - (math.e - 1 + 1e-7 / 0.025)) <= result.error < 2e-3
+
+
+def test_two_singularities_that_floats_can_barely_separate():
+    c, d = 0.47, 0.470000000015
+    result = integrate(lambda x: np.log(abs(x - c)) + 0.033 * abs(x - d) ** -0.68, 0, 1)
+    exact = c * math.log(c) + (1 - c) * math.log(1 - c) - 1 + 0.033 * two_sided(-0.68, d)
+    assert abs(result.value - exact) <= result.error
 
 
 def test_logarithmic_convergence_is_not_trusted():

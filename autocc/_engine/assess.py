@@ -117,4 +117,7 @@ def _assess_sliver(panel: Panel) -> None:
     panel.mass = scale * float(abs(values).mean())
     panel.truncation = scale * SLIVER_SAFETY * float(abs(values - basis.dot(coefficients)).max())
     panel.rounding = ROUNDING * panel.mass + math.ulp(panel.value)
-    panel.error = panel.doubt = panel.truncation + panel.rounding
+    for tip in filter(None, (end.tip for end in panel.ends)):
+        panel.value += tip.value
+        panel.tip_error += tip.error
+    panel.error = panel.doubt = panel.truncation + panel.rounding + panel.tip_error

@@ -4,6 +4,7 @@ import math
 
 from .._numerics.floats import ROUNDING
 from .._numerics.model import Model
+from .._numerics.terms import FIT_LEVEL
 from . import fitting, noise
 from .accelerate import try_extrapolation
 from .assess import INNOCENT, believe
@@ -15,8 +16,6 @@ from .ripples import settle_ripples
 from .run import Run
 from .witnesses import hear_witnesses
 
-# From this level on, the upper half of the coefficients is free of a smooth factor's.
-FIT_LEVEL = 64
 # Coefficients that fall this much per quarter need about two more doublings.
 SLOW_DECAY = 0.3
 # Below this exponent, its last bit alone can cost the default tolerance.

@@ -11,16 +11,14 @@ import numpy as np
 
 from .._numerics.chebyshev import FIRST_LEVEL, MISS, OFF_GRID, SLOPE, STEEP_DECAY
 from .._numerics.floats import UNDERFLOW
-from .._numerics.powers import logarithmic_law, probed_exponent
-from .._numerics.rungs import STEADY, clear_steps, orders
-from .._numerics.terms import OUTWEIGHS_SLOPE, best_terms
+from .._numerics.powers import difference_exponent, logarithmic_law, probed_exponent
+from .._numerics.terms import FIT_LEVEL, OUTWEIGHS_SLOPE, ROUGHLY, best_terms
 from .assess import INNOCENT
-from .end_moves import FIT_LEVEL
 from .fitting import misses_badly
 from .gaps import STRIDE
 from .goal import LOOSE, RESOLVED, Goal
 from .ladder import abyss_depth, one_sign, power_law
-from .panel import End, Gap, Panel
+from .panel import End, Panel
 from .quick import Power
 from .sampler import Sampler
 from .strip import Strip, is_plain
@@ -139,13 +137,11 @@ def _side_for_terms(strip: Strip, summary: list[float]) -> int | None:
         )
         return side if law and law.exponent >= 0 else None
     # The first level is too coarse to tell a singular end from a steep one, but the probes can.
-    return side if n > FIRST_LEVEL or _has_root(strip.probe(side)) else None
-
-
-def _has_root(gap: Gap) -> bool:
-    """Return whether f leaves its end value like a power below the first."""
-    found = orders(clear_steps(list(zip(gap.depths, gap.values, strict=True))))
-    return bool(found) and -STEADY < found[0] - 1 < OUTWEIGHS_SLOPE
+    if n > FIRST_LEVEL:
+        return side
+    gap = strip.probe(side)
+    exponent = difference_exponent(gap.depths[:3], gap.values[:3])
+    return side if -ROUGHLY < exponent < OUTWEIGHS_SLOPE else None
 
 
 def _try_terms(strip: Strip, side: int) -> bool:

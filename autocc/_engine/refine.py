@@ -3,7 +3,8 @@
 from .._numerics.chebyshev import FIRST_LEVEL
 from .._numerics.floats import ROUNDING
 from .._numerics.model import Model
-from .end_moves import FIT_LEVEL, look_closer, treat_gap, treat_misfit, treat_noise
+from .._numerics.terms import FIT_LEVEL
+from .end_moves import look_closer, treat_gap, treat_misfit, treat_noise
 from .fitting import try_probed_powers
 from .goal import RESOLVED, Status
 from .holes import mend
@@ -29,7 +30,10 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
         return _cut_at_witness(run, panel)
     if panel.error <= AT_ROUNDING * panel.rounding:
         return panel.settle(Status.NOISE)
-    if panel.tip_error > max(series, gap) and series <= AT_ROUNDING * panel.rounding:
+    exhausted = series <= AT_ROUNDING * panel.rounding or (
+        model.rule.n > FIT_LEVEL and not model.steep
+    )
+    if panel.tip_error > max(series, gap) and exhausted and series < RESOLVED * panel.mass:
         return panel.settle(Status.UNRESOLVED)
     cuts = run.weight.cuts(panel)
     if cuts is not None:

@@ -6,8 +6,9 @@ import numpy as np
 
 from .._numerics.floats import TINY
 from .._numerics.model import Model
+from .._numerics.terms import FIT_LEVEL
 from . import noise
-from .end_moves import FIT_LEVEL, SLOW_DECAY, treat_end
+from .end_moves import SLOW_DECAY, treat_end
 from .locate import locate
 from .panel import TOP_LEVEL, End, Panel
 from .ripples import settle_ripples

@@ -29,7 +29,7 @@ CONFIDENCE = 4.0
 # Gauss-Newton converges quadratically on a model that fits, so it needs few steps...
 MOST_STEPS = 8
 # ...and after a step this small the next would be lost in rounding.
-FINAL_STEP = 1e-9
+FINAL_STEP = 1e-8
 # A residual above this, relative to the values, is more than single precision would leave.
 POOR_FIT = 1e-6
 
@@ -59,6 +59,13 @@ def probed_exponent(
     remainder = xp.log(g2 / g3 * (d3 / d2) ** lower) / lower_span
     pure = (abs(rate) < STEEPEST_FACTOR) & (lower < LARGEST_EXPONENT)
     return lower + (remainder - rate * lower_bias), 2 * EPS / lower_span + EPS / 4, pure
+
+
+def difference_exponent(depths: Sequence[float], values: Sequence[float]) -> float:
+    """Return the power by which three evenly spaced probes differ, or NaN if by none."""
+    upper, middle, lower = values
+    growth = (upper - middle) / (middle - lower) if middle != lower else 0.0
+    return math.log(growth) / math.log(depths[0] / depths[1]) if growth > 0 else math.nan
 
 
 def logarithmic_law(depths: Sequence[float], values: Sequence[float]) -> Law | None:

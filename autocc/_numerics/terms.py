@@ -23,11 +23,14 @@ from .powers import (
     MOST_STEPS,
     POOR_FIT,
     SNAP_DISTANCE,
+    difference_exponent,
     load_lapack,
     logarithmic_law,
     snapped,
 )
 
+# From this level on, the upper half of the coefficients is free of a smooth factor's.
+FIT_LEVEL = 64
 # Each further term is about n^2 times smaller in the tail: six reach rounding at n = 64.
 TERM_COUNT = 6
 # A step longer than this has left the range in which the linearisation means anything.
@@ -69,10 +72,14 @@ def best_terms(
             if fit and not (best and best.scatter < CONSISTENT * fit.scatter):
                 best = fit
             if best and best.scatter < ROUNDING * size:
-                return best
-    if best:
-        best.misfit *= min(best.scatter / (ROUNDING * size + TINY), INEXACT)
-    return best
+                return _with_margin(best, n, 1.0)
+    return best and _with_margin(best, n, min(best.scatter / (ROUNDING * size + TINY), INEXACT))
+
+
+def _with_margin(fit: TermFit, n: int, margin: float) -> TermFit:
+    # The fewer the rows, the more of them the terms can absorb.
+    fit.misfit *= margin * (FIT_LEVEL / n) ** 2
+    return fit
 
 
 def _starting_laws(n: int, tail: Array, triple: Probes | None, hint: Law | None) -> Iterator[Law]:
@@ -85,9 +92,7 @@ def _starting_laws(n: int, tail: Array, triple: Probes | None, hint: Law | None)
     if abs(guess - round(guess)) < ROUGHLY and guess > -0.5 and not logarithmic:
         yield Law(float(round(guess)), 1)
     if triple:
-        depths, (upper, middle, lower) = triple
-        growth = (upper - middle) / (middle - lower) if middle != lower else 0.0
-        probed = math.log(growth) / math.log(depths[0] / depths[1]) if growth > 0 else math.inf
+        probed = difference_exponent(*triple)
         if abs(probed - guess) < ROUGHLY and -1 < probed < OUTWEIGHS_SLOPE:
             guess = probed
     yield Law(guess)
