@@ -128,3 +128,20 @@ def test_logarithmic_convergence_is_not_trusted():
     result = integrate(lambda x: 1 / (x * (1 - np.log(x)) ** 2), 0, 1)
     assert result.status is Status.UNRESOLVED
     assert abs(result.value - 1) <= result.error
+
+
+# Beside a node of the first levels, or beside a probe in the gap that they leave.
+BESIDE_SAMPLES = [5.668668822584877e-4, 2.4173311502294625e-3, 4.8820796e-4, 0.9988897689285223]
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-5, 1e-9])
+@pytest.mark.parametrize("c", BESIDE_SAMPLES)
+def test_trouble_beside_an_outer_sample_is_covered(c, tol):
+    decay = (2 - mp.exp(-mp.mpf(c) / 4) - mp.exp((mp.mpf(c) - 1) / 4)) * 4
+    for case in (
+        Case(f"abs(x-{c})**-0.488", 0, 1, two_sided(-0.488, c)),
+        Case(f"exp(-abs(x-{c})/4)", 0, 1, decay),
+        Case(f"x**-0.44+(1-x)**-0.44+4*abs(x-{c})", 0, 1, 2 / mp.mpf(0.56) + 4 * two_sided(1, c)),
+    ):
+        result = integrate(case.function(), 0, 1, tol=tol)
+        assert case.miss(result.value) <= result.error, case

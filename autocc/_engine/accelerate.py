@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from .._numerics import chebyshev
 from .._numerics.extrapolation import decay_orders, epsilon_table, richardson_table, steadiest
 from .._numerics.model import Law
@@ -58,6 +60,7 @@ def try_extrapolation(run: Run, panel: Panel) -> bool:
     best, spread = steadiest(richardson.table, 3)
     check, check_spread = steadiest(extrapolate(panel, "epsilon", (None, None)).table, 2)
     error = SAFETY * (spread + panel.gain * inside)
+    error += _unbridged(panel, 0, left) + _unbridged(panel, 1, right)
     if not (
         error < min(run.share, panel.error) and abs(best - check) < SAFETY * check_spread + error
     ):
@@ -86,6 +89,18 @@ def _steady_law(run: Run, panel: Panel, side: int) -> Law | None:
         hint.exponent if hint and abs(hint.exponent - exponents[-1]) < STEADY else exponents[-1]
     )
     return Law(exponent, 0, spread) if spread < STEADY and exponent > STRONGEST else None
+
+
+def _unbridged(panel: Panel, side: int, law: Law) -> float:
+    """Bound a kink or a jump between the rungs and the nodes, by how their law misses node 2."""
+    from scipy.special import boxcox
+
+    gap = panel.gap(side)
+    depths = np.array([panel.rule.t[2], *gap.depths[:2]]) / gap.depths[0]
+    node, top, below = boxcox(depths, law.exponent).tolist()  # a power, or a log for exponent 0
+    slope = (gap.values[0] - gap.values[1]) / (top - below)
+    miss = panel.values.item(-3 if side else 2) - gap.values[0] - slope * (node - top)
+    return abs(miss) * panel.rule.gap * panel.gain
 
 
 def _singular(law: Law) -> Law | None:

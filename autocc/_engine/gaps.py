@@ -13,6 +13,8 @@ from .panel import BLUR_ULPS, Gap, Panel
 NEXT_TO_END = 3e-8
 # The longest step between rungs. Only a rung taken to check a power lies further down.
 STRIDE = 2.0**-16
+# Rungs within this factor of each other are neighbours on a full ladder.
+NEXT_RUNG = 33.0
 # An end value this far below the nearest node's is a zero, where one deep probe sees nothing.
 VANISHING = 1e-6
 # The second node is four times as far from the end as the first, so 1/d grows fourfold.
@@ -101,6 +103,8 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
         miss = max(miss - noise, 0.0)
         relative = min(miss / (abs(guess) + noise + TINY), 1.0)
         height = max(miss * (above / depth) ** exponent, relative * size_above)
+        if model.terms and (above == model.rule.gap or above < NEXT_RUNG * depth):
+            height = max(height, miss)  # the smooth part may have changed, and not the terms
         if not law and abs(guess) < noise:
             height = max(height, size_above)  # a zero: this probe is blind
         total += height * (above if law else min(above, depth / STRIDE)) / (1 + exponent)

@@ -45,6 +45,8 @@ CLUSTER_ULPS = 64
 RETEST_LEVEL = 256
 # About how many rungs share the error allowed in a gap.
 RUNGS = 8
+# Beside a singularity, each difference of a cluster is at least this share of the one before.
+FADING = 0.1
 # Noise must be caught before it is much louder than this, or the formula freezes into steps.
 LOUD = 1e-5
 
@@ -75,7 +77,7 @@ def series_is_noise(run: Run, panel: Panel, node: int) -> bool:
         EXPLAINS * panel.model.roughness().item(node - 1) / level.sines.item(node) * abs(envelope)
     )
     clusters = ([depth + sign * offset * step for step in CLUSTER] for sign in (1, -1))
-    return _all_rough(run, panel, side, clusters, height, panel.model)
+    return _all_rough(run, panel, side, clusters, height, panel.model, at_rung=False)
 
 
 def is_known_noise(run: Run, panel: Panel) -> bool:
@@ -196,15 +198,20 @@ def _all_rough(
     clusters: Iterable[list[float]],
     height: float,
     model: Model | None,
+    at_rung: bool = True,
 ) -> bool:
     """One rough cluster may just straddle a jump, so it takes one on each side."""
-    return all(_roughness(run, panel, side, depths, model) > height for depths in clusters)
+    for depths in clusters:
+        differences = _differences(run, panel, side, depths, model)
+        if not max(map(abs, differences)) > height or (at_rung and _fades(differences)):
+            return False
+    return True
 
 
-def _roughness(
+def _differences(
     run: Run, panel: Panel, side: int, depths: list[float], model: Model | None
-) -> float:
-    """Return the largest fourth difference from the model, scaled to one sample's noise."""
+) -> list[float]:
+    """Return the fourth differences from the model, scaled to one sample's noise."""
     d, sampled = run.probe(panel, side, depths)
     if model:
         sampled = sampled - model.from_end(side, d)
@@ -212,11 +219,20 @@ def _roughness(
         sampled = abs(sampled).min() * np.log(sampled / sampled[0])
     found, values = d.tolist(), sampled.tolist()
     if len(set(found)) < len(found):
-        return 0.0
+        return [0.0]
     t = [(depth - found[0]) / (found[-1] - found[0]) for depth in found]
-    largest = 0.0
+    differences = []
     for window in (range(start, start + 5) for start in range(len(t) - 4)):
         weights = [1 / math.prod(t[i] - t[j] for j in window if j != i) for i in window]
         difference = sum(w * (values[i] - values[2]) for w, i in zip(weights, window, strict=True))
-        largest = max(largest, abs(difference) / math.hypot(*weights))
-    return largest
+        differences.append(difference / math.hypot(*weights))
+    return differences
+
+
+def _fades(differences: list[float]) -> bool:
+    """Return whether they shrink steadily, as beside a singularity; those of noise alternate."""
+    first, middle, last = differences
+    if not (first and last):
+        return False
+    low, high = sorted((middle / first, middle / last))
+    return FADING < low < 1 < high
