@@ -145,3 +145,18 @@ def test_trouble_beside_an_outer_sample_is_covered(c, tol):
     ):
         result = integrate(case.function(), 0, 1, tol=tol)
         assert case.miss(result.value) <= result.error, case
+
+
+@pytest.mark.parametrize("top", [0.0381144907858207, 0.0502031847509292, 0.1 * 3, 3, 3.0709729354])
+@pytest.mark.parametrize("swings", [1, 2])
+def test_turning_point_blurred_by_cancellation(top, swings):
+    """Rounding moves the root by many ulps, which would cost 1e-8 if it were followed down."""
+    exact = swings * mp.sqrt(2) * mp.ellipk(mp.sin(mp.mpf(top) / 2) ** 2)
+    value, _ = quad(lambda x: 1 / np.sqrt(np.cos(x) - np.cos(top)), top - swings * top, top)
+    assert abs(value - exact) < 1e-11 * exact
+
+
+@pytest.mark.parametrize("e", [0.05233507546226453, 0.08276018106127211, 0.20327517191354733])
+def test_orbit_between_two_blurred_turning_points(e):
+    value, _ = quad(lambda r: 1 / np.sqrt(-1 + 2 / r - (1 - e**2) / r**2), 1 - e, 1 + e)
+    assert abs(value - math.pi) < 1e-11 * math.pi

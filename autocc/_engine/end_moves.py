@@ -50,7 +50,7 @@ def look_closer(run: Run, panel: Panel, side: int) -> bool:
         fill_ladder(run, panel, side)
         believe(panel, panel.model, run.weight)
         return True
-    untested = panel.first_try(("gap noise", side, panel.rule.n))
+    untested = panel.first_try(("gap noise", side, panel.rule.n, panel.model.method))
     return untested and noise.gap_turns_to_noise(run, panel, side)
 
 

@@ -28,7 +28,7 @@ def suspicious(panel: Panel, side: int) -> bool:
     end, model = panel.ends[side], panel.model
     if end.seam or model is None:
         return False
-    if end.hint or model.laws[side]:
+    if end.hint or model.laws[side] or not math.isfinite(panel.raw.item(-side)):
         return True
     return misses_badly(
         model.smooth.item(-side), model.smooth.item(-2 if side else 1), model.misses[side]

@@ -67,14 +67,16 @@ def is_plain_zero(depths: Lanes, values: Lanes, xp: Lanes) -> Lanes:
     return one_sign & (abs((order + 0.5) % 1 - 0.5) < ORDER_SLACK)
 
 
-def departures(panel: Panel, model: Model, side: int, gap: Gap) -> list[Departure]:
+def departures(
+    panel: Panel, model: Model, side: int, gap: Gap, ulps: int = BLUR_ULPS
+) -> list[Departure]:
     """Return, for each probe that counts: its depth, the model, the miss, and the model's noise."""
     if gap.depths[0] < STRAIGHT_DEPTH and model.log_shifts == (None, None):
         expected = model.near_end(side, gap.depths)
     else:
         expected = model.from_end(side, np.array(gap.depths)).tolist()
     law = model.laws[side]
-    blur = BLUR_ULPS * panel.chart.grains[side] * (abs(law.exponent) + law.log_power) if law else 0
+    blur = ulps * panel.chart.grains[side] * (abs(law.exponent) + law.log_power) if law else 0
     rows = []
     for depth, value, guess in zip(gap.depths, gap.values, expected, strict=True):
         if gap.noise_depth < depth < model.rule.gap:

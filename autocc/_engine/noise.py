@@ -106,7 +106,8 @@ def gap_turns_to_noise(run: Run, panel: Panel, side: int) -> bool:
     gap, law = panel.gap(side), panel.model.laws[side]
     nearest, above = abs(panel.values.item(-2 if side else 1)), panel.rule.gap
     departing = []
-    for depth, guess, miss, noise in departures(panel, panel.model, side, gap):
+    # With no allowance for the end's place, which would hide how gently the noise sets in.
+    for depth, guess, miss, noise in departures(panel, panel.model, side, gap, ulps=0):
         drift = abs(guess) * law.uncertainty * math.log(1 / depth) if law else 0.0
         size = abs(guess) + nearest
         if miss > DEPARTS * (noise + drift):

@@ -16,6 +16,8 @@ from .series_moves import treat_series
 
 # An error within this many times the rounding is not improved by more samples.
 AT_ROUNDING = 6.0
+# An uncertain exponent makes the probes miss by up to this many times what it costs the integral.
+DRIFT = 10.0
 
 
 def refine(run: Run, panel: Panel) -> list[Panel]:
@@ -43,13 +45,15 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
     if try_probed_powers(run, panel):
         return [panel]
     series_will_do = model.steep or panel.noisy or series < run.share
-    if gap > series and (series_will_do or (model.laws[side] and leaves_only_noise(model))):
+    drift = DRIFT * panel.misfit * (model.steep and not panel.noisy)
+    if gap > series + drift and (series_will_do or (model.laws[side] and leaves_only_noise(model))):
         return treat_gap(run, panel, side)
     if panel.noisy:
         return treat_noise(run, panel, model)
     if _worth_doubling(panel, model):
         return run.double(panel)
-    if model.misfit > model.truncation and (model.terms or model.tail < ROUNDING * model.mass):
+    explained = model.terms or model.steep or model.tail < ROUNDING * model.mass
+    if model.misfit > model.truncation and explained:
         return treat_misfit(run, panel, model)
     return treat_series(run, panel, model)
 

@@ -59,9 +59,10 @@ def treat_series(run: Run, panel: Panel, model: Model) -> list[Panel]:
     node, ranked = model.roughest_node(), sorted(model.roughness().tolist())
     local = ranked[-1] > max(LOCAL * ranked[n // 2], ABOVE_CROWD * ranked[-FEW_NODES])
     side, from_end = int(2 * node > n), min(node, n - node)
-    gap = panel.gaps[side]
-    if gap and gap.noise_depth and from_end <= n // 8 and noise.leaves_only_noise(model):
-        return noise.accept_noise(run, panel, side)
+    for end, gap in enumerate(panel.gaps):
+        blamed = model.laws[end] or (end == side and from_end <= n // 8)
+        if gap and gap.noise_depth and blamed and noise.leaves_only_noise(model):
+            return noise.accept_noise(run, panel, end)
     if local and from_end <= REACH:
         return treat_end(run, panel, model, side)
     if decay < min(SLOW_DECAY, SLOWING * earlier_decay) and panel.can_double():
