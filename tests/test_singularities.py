@@ -160,3 +160,22 @@ def test_turning_point_blurred_by_cancellation(top, swings):
 def test_orbit_between_two_blurred_turning_points(e):
     value, _ = quad(lambda r: 1 / np.sqrt(-1 + 2 / r - (1 - e**2) / r**2), 1 - e, 1 + e)
     assert abs(value - math.pi) < 1e-11 * math.pi
+
+
+@pytest.mark.parametrize("p", [0.43, 0.725, 0.825, 0.8755679343118123])
+def test_noise_that_a_fitted_exponent_soaks_up_is_covered(p):
+    case = Case(f"sqrt(2-2*cos(x))**-{p}", 0, math.pi, mp.pi * mp.binomial(-p, -mp.mpf(p) / 2))
+    result = integrate(case.function(), case.a, case.b)
+    assert case.miss(result.value) <= result.error
+
+
+@pytest.mark.parametrize("gap", [2.7055616360912067, 2.8830903320633796])
+def test_a_fit_is_not_given_up_for_a_blurred_tip(gap):
+    value, error = quad(lambda x: x / np.sqrt(x * x - gap**2) - 1, gap, INF)
+    assert abs(value - gap) <= error < 1e-10
+
+
+@pytest.mark.parametrize("m", [0.9999989256893911, 0.9999990825939028])
+def test_a_second_singularity_just_beyond_a_singular_end(m):
+    value, error = quad(lambda x: 1 / np.sqrt((1 - x * x) * (1 - m * x * x)), 0, 1)
+    assert abs(value - mp.ellipk(m)) <= error < 1e-8

@@ -7,6 +7,7 @@ import numpy as np
 from .._numerics.chebyshev import PROBE_DEPTH, STRAIGHT_DEPTH
 from .._numerics.floats import EPS, TINY, Lanes
 from .._numerics.model import Model
+from .._numerics.powers import exponent_sensitivity
 from .panel import BLUR_ULPS, Gap, Panel
 
 # Bad samples deeper than this are right next to the end. It is where 1 - cos(x) becomes 0.
@@ -23,6 +24,10 @@ TOO_STEEP = 4.5
 ORDER_SLACK = 2e-3
 # A departure from the model whose mass shrinks slower than this power may not be summable.
 SLOWEST_ORDER = 0.03
+# A formula that places its singularity exactly is off by far less than this many ulps.
+SLIGHT_BLUR = 0.01
+# One rung's miss is all that is known of the noise, and it may have been small by chance.
+NOISE_MARGIN = 4.0
 
 Departure = tuple[float, float, float, float]
 
@@ -87,15 +92,22 @@ def departures(
     return rows
 
 
+def is_blurred(panel: Panel, side: int) -> bool:
+    """Return whether the formula's own rounding shows, by how the deepest rung leaves the model."""
+    assert panel.model
+    rows = departures(panel, panel.model, side, panel.gap(side), ulps=0)[-2:]
+    grain = panel.chart.grains[side]
+    return any(miss > SLIGHT_BLUR * grain / depth * abs(guess) for depth, guess, miss, _ in rows)
+
+
 def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
     law = model.laws[side]
     exponent = min(law.exponent, 0.0) if law else 0.0
     above, size_above = model.rule.gap, abs(panel.values.item(-2 if side else 1))
-    total, stake, remainder = (
-        0.0 if law else gap.noise_error,
-        (size_above + model.fuzz) * above,
-        0.0,
-    )
+    total, stake, remainder = gap.noise_error, (size_above + model.fuzz) * above, 0.0
+    if law:  # a fitted exponent soaks up the nearest node's noise, and leaves no residual of it
+        drift = NOISE_MARGIN * gap.noise_share / above**2
+        total = drift * size_above / above**exponent * exponent_sensitivity(exponent, above)
     for depth, guess, miss, noise in departures(panel, model, side, gap):
         if miss != miss:
             if above > NEXT_TO_END and not (gap.dense and depth < NEXT_TO_END):

@@ -8,7 +8,7 @@ from .._numerics.floats import ROUNDING
 from .._numerics.rungs import LAST_RUNGS, Rung
 from .charts import law_in_x
 from .fitting import suspicious
-from .gaps import NEXT_TO_END
+from .gaps import NEXT_TO_END, is_blurred
 from .goal import RESOLVED, Status
 from .ladder import DEEPEST_CHECK, deepen, fill_ladder
 from .noise import above_noise
@@ -36,6 +36,8 @@ UNDERFLOWING = 2
 DEEPEST_X = 1e-200
 # Noise can set in above the first rung, so the ladder is led up through these nodes.
 OUTER_NODES = (8, 4, 2, 1)
+# A change of law is cut off only if it is this far above the tip, to leave room for nodes.
+ROOM_BELOW_KNEE = 1e3
 # Never cut further out than this, so that a split always makes progress.
 WIDEST_CUT = 0.125
 # Where the rungs follow no law, cut no deeper than this and look again from nearer.
@@ -63,6 +65,9 @@ def grade(run: Run, panel: Panel, side: int) -> list[Panel]:
     distance = abs(panel.chart.point(side, rungs[-1][0]) - end.x)
     if not first_bad and (TIP_ULPS * math.ulp(end.x) if end.x else DEEPEST_X) < distance < math.inf:
         return run.split(panel, [_cut(panel, side, rungs[-1][0])])  # t ran out before x did
+    knee = read.last_knee(rungs, ROOM_BELOW_KNEE * _tip_depth(panel, side, rungs))
+    if knee and end.is_finite and end.x:
+        return run.split(panel, [_cut(panel, side, knee)])  # below it, a fit may hold
     if read.follows_one_law(rungs) and (pieces := _bottom_out(run, panel, side, rungs, True)):
         return pieces
     if rungs[-1][0] < DEEPEST_CHECK:  # there is no nearer to look from
@@ -125,13 +130,21 @@ def _bottom_out(
     if tip is None or (even and tip[1] > abs(tip[0])):
         return None
     value, error = (panel.chart.scale * part for part in tip)
-    if panel.laws[side] and panel.error < BEYOND_TIPS * min(panel.mass, abs(value) / RESOLVED):
+    if panel.laws[side] and _beats_tip(panel, side, abs(value)):
         return panel.settle(Status.UNRESOLVED)
     cut = _cut(panel, side, depth)
     cut.tip = Tip(end.x, law_in_x(law, end.x), value, error)
     # The extrapolation needs a plain series, so a singular far end gets a panel of its own.
     halfway = [End(panel.chart.point(side, 0.5), seam=True)] if suspicious(panel, 1 - side) else []
     return run.split(panel, [cut, *halfway], without=end)
+
+
+def _beats_tip(panel: Panel, side: int, tip_mass: float) -> bool:
+    """Return whether the panel's fit is better than an extrapolated tip is likely to be."""
+    if panel.error < BEYOND_TIPS * min(panel.mass, tip_mass / RESOLVED):
+        return True
+    coarse = panel.ends[side].is_finite and panel.ends[side].x != 0
+    return coarse and panel.error < tip_mass / TIP_ULPS and is_blurred(panel, side)
 
 
 def _tip_depth(panel: Panel, side: int, rungs: list[Rung]) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from .._numerics import chebyshev
 from .._numerics.model import Model, polynomial
 from .._numerics.rungs import Rung, upsets
+from .._numerics.terms import FIT_LEVEL
 from .assess import believe
 from .gaps import departures
 from .panel import BLUR_ULPS, Panel
@@ -89,6 +90,20 @@ def is_known_noise(run: Run, panel: Panel) -> bool:
     return low < panel.model.tail < high and panel.model.previous < high
 
 
+def is_within_blur(panel: Panel) -> bool:
+    """Return whether a fit leaves less than moving its singularity by an ulp would.
+
+    A narrower panel would only have coarser floats.
+    """
+    assert panel.model
+    blur = sum(
+        abs(law.exponent * panel.values.item(-2 if side else 1)) * panel.chart.grains[side]
+        for side, law in enumerate(panel.model.laws)
+        if law
+    )
+    return panel.rule.n >= FIT_LEVEL and panel.error < panel.gain * blur
+
+
 def fails_to_improve(panel: Panel) -> bool:
     """Return whether the last doubling gained less than it does at any integrable singularity."""
     assert panel.model
@@ -131,6 +146,7 @@ def gap_turns_to_noise(run: Run, panel: Panel, side: int) -> bool:
     gap.noise_depth = departing[0][0]
     # The nearest node has some of it too: typically less by the square of the distances.
     gap.noise_error = NODE_WEIGHT * miss * depth**2 / panel.rule.gap
+    gap.noise_share = miss / size * depth**2
     believe(panel, panel.model, run.weight)
     return True
 

@@ -70,6 +70,7 @@ class Gap:
     triple: tuple[list[float], list[float]] | None = None  # three evenly spaced depths and values
     dense: bool = False  # the whole ladder has been sampled
     noise_depth: float = 0.0  # from here down the formula is noise
+    noise_share: float = 0.0  # the noise's share of f, times the square of the depth
     noise_error: float = 0.0  # what that noise may add to the mean
 
 

@@ -42,7 +42,7 @@ def treat_series(run: Run, panel: Panel, model: Model) -> list[Panel]:
     faint = noise.is_faint(model)
     unresolved = earlier_decay > FLAT and not faint
 
-    if noise.is_known_noise(run, panel):
+    if noise.is_known_noise(run, panel) or (decay > FLAT and noise.is_within_blur(panel)):
         return noise.accept_noise(run, panel, None)
     if settled := settle_ripples(run, panel):
         return settled

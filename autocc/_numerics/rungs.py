@@ -17,6 +17,8 @@ from .model import Law
 LAST_RUNGS = 4
 # How much the order may change from rung to rung for an end to count as following one law.
 STEADY = 0.05
+# A change of order above this is a second singularity near the end, and not a log's creep.
+KNEE = 0.15
 # 1 / (d |log d|^p) diverges for p <= 1. This is 1/p, less what the rungs cannot tell.
 FASTEST_DRIFT = 0.95
 # Masses that shrink less than this from rung to rung add up to much more than the last.
@@ -104,6 +106,12 @@ def follows_one_law(rungs: list[Rung]) -> bool:
         if len(found) < 2 or max(abs(b - a) for a, b in pairwise(found)) > 2 * STEADY:
             return False
     return True
+
+
+def last_knee(rungs: list[Rung], deepest: float) -> float | None:
+    """Return the last depth above `deepest` at which the order changes sharply, if any."""
+    bends = zip(rungs[1:], pairwise(orders(rungs)), strict=False)
+    return min((d for (d, _), (a, b) in bends if d > deepest and abs(b - a) > KNEE), default=None)
 
 
 def mass_below(rungs: list[Rung], depth: float) -> tuple[float, float] | None:
