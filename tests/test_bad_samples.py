@@ -2,9 +2,10 @@
 
 import math
 
+import mpmath as mp
 import numpy as np
 import pytest
-from references import INF, Recorder
+from references import INF, Case, Recorder
 from scipy.integrate import IntegrationWarning, solve_ivp
 
 from autocc import Status, integrate, quad
@@ -138,3 +139,14 @@ def test_numpy_is_kept_quiet_only_inside():
     with np.errstate(all="raise"):
         assert quad(lambda x: np.exp(-1 / x) * np.log(x) ** 0, 0, 1)[0] > 0
         assert np.geterr()["under"] == "raise"
+
+
+@pytest.mark.parametrize("a", [2.7055616360912067, 2.8830903320633796, 4.909464839065822])
+def test_steeply_growing_noise_at_an_end_is_no_new_complaint(a):
+    binet = mp.loggamma(a) - (a - 0.5) * mp.log(a) + a - mp.log(2 * mp.pi) / 2
+    for case in (
+        Case(f"(1/(exp(x)-1)-1/x+0.5)*exp(-{a}*x)/x", 0, INF, binet),
+        Case(f"sqrt(x*x+{a}**2)-x-{a}**2/2/sqrt(x*x+{a}**2)", 0, INF, a * a / 4),
+    ):
+        value, error = quad(case.function(), 0, INF)
+        assert case.miss(value) <= error, case

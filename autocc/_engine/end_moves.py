@@ -20,6 +20,8 @@ from .witnesses import hear_witnesses
 SLOW_DECAY = 0.3
 # Below this exponent, its last bit alone can cost the default tolerance.
 DELICATE_EXPONENT = -0.9
+# An error within this many times one of its parts is not worth a move against the others.
+MOSTLY = 3.0
 # Averaging gains only the root of n, so it is not carried beyond this level...
 AVERAGING_LEVEL = 1024
 # ...and aims this far under the acceptable error, since the estimate of noise is itself noisy.
@@ -63,8 +65,13 @@ def treat_gap(run: Run, panel: Panel, side: int) -> list[Panel]:
         hear_witnesses(panel, run.weight)
         if panel.witness_error > panel.truncation + panel.misfit + panel.rounding:
             return [panel]
-    if gap.noise_depth and panel.error < LOOSE * panel.mass:
+    only_noise = panel.error < MOSTLY * panel.gap_noise and not panel.laws[side]
+    if gap.noise_depth and (only_noise or panel.error < LOOSE * panel.mass):
         return panel.settle(Status.NOISE)  # grading would only lead into the noise
+    assert panel.model
+    blunt = panel.model.steep and panel.truncation > run.share and panel.can_double(FIT_LEVEL)
+    if blunt and math.isinf(panel.gap_errors[side]):
+        return run.double(panel)  # steep noise shows its onset only against a sharper model
     return _give_up_fitting(run, panel, side)
 
 

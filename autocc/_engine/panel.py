@@ -118,6 +118,11 @@ class Panel:
         self.history: list[tuple[int, float, float]] = []  # n, value, error
 
     @property
+    def gap_noise(self) -> float:
+        """The error due to noise that was found next to the ends."""
+        return self.gain * sum(gap.noise_error for gap in self.gaps if gap)
+
+    @property
     def laws(self) -> tuple[Law | None, Law | None]:
         source = self.acceleration or self.model
         return source.laws if source else (None, None)
