@@ -5,6 +5,7 @@ import math
 import subprocess
 import sys
 import time
+import tracemalloc
 import warnings
 from functools import partial
 from statistics import geometric_mean
@@ -95,6 +96,38 @@ def costly_calls(rounds):
         print(f"scipy.stats densities over {name}: {geometric_mean(gains):.1f} times scipy's speed")
 
 
+def double_integral(quad, f, b):
+    return quad(lambda y: quad(f, 0, b, args=(y,))[0], 0, b)
+
+
+def nested(rounds):
+    cases = {
+        "exp(-xy) over the unit square": (lambda x, y: math.exp(-x * y), 1),
+        "a Gaussian over a quadrant": (lambda x, y: math.exp(-x * x - y * y), math.inf),
+    }
+    for name, case in cases.items():
+        quads = (autocc.quad, integrate.quad)
+        ours, theirs = race([partial(double_integral, q, *case) for q in quads], rounds)
+        print(f"nested, {name}: {ours / theirs:.1f} times as long as scipy")
+
+
+def peak_megabytes(call):
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def many_panels(count):
+    for steps in (count // 10, count):
+        points = np.arange(steps) / steps
+        call = partial(
+            autocc.integrate, lambda x, k: np.floor(k * x), 0, 1, args=steps, points=points
+        )
+        print(f"{steps} points: {race([call], 2)[0]:.2f} s, {peak_megabytes(call):.0f} MB")
+
+
 def family(x, p):
     return (1 - x) ** p * np.exp(x)
 
@@ -108,6 +141,8 @@ def batches(size, rounds):
     print(f"integrate_many: {size} integrals in {ours * 1e3:.0f} ms", end="; ")
     print(*(f"{peer / ours:.1f} times tanhsinh's speed; " for peer in theirs), end="")
     print(f"ten times as many take {tenfold / ours:.1f} times as long")
+    most = partial(autocc.integrate_many, family, -1, 1, args=np.linspace(0.1, 2, 100 * size))
+    print(f"integrate_many: {100 * size} integrals need {peak_megabytes(most):.0f} MB")
 
 
 def slow(x):
@@ -142,6 +177,8 @@ def main():
         single_integrals(count, rounds)
     print()
     costly_calls(rounds)
+    nested(rounds)
+    many_panels(batch)
     batches(batch, rounds)
     two_workers()
     importing(rounds)

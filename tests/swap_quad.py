@@ -1,8 +1,9 @@
 """A pytest plugin that puts autocc's quad in the place of scipy's, for scipy's own tests."""
 
+import sys
+
 import pytest
 import scipy.integrate
-from scipy._lib import _array_api
 from scipy.integrate import _quadpack_py
 
 import autocc
@@ -17,7 +18,7 @@ def quad(*args, **kwargs):
 
 
 # Recent scipy looks up which array libraries a function under test supports.
-capabilities = getattr(_array_api, "xp_capabilities_table", {})
+capabilities = getattr(sys.modules.get("scipy._lib._array_api"), "xp_capabilities_table", {})
 capabilities[quad] = capabilities.get(scipy.integrate.quad)
 scipy.integrate.quad = _quadpack_py.quad = quad
 

@@ -7,11 +7,13 @@ from pathlib import Path
 
 # It needs the divergent integral of sin(x) cos(x) over a half line to succeed.
 EXCUSED = "test_complex"
+# Recent scipy marks it xslow; older releases do not.
+VERY_SLOW = "test_triple_integral_improper"
 
 
 def test_quadpack_suite(tmp_path):
     options = ["-p", "swap_quad", "-W", "error::scipy.integrate.IntegrationWarning", "-q"]
-    selection = ["-m", "not xslow", "-k", f"not {EXCUSED}"]
+    selection = ["-m", "not xslow", "-k", f"not {EXCUSED} and not {VERY_SLOW}"]
     suite = ["--pyargs", "scipy.integrate.tests.test_quadpack"]
     path = os.pathsep.join(filter(None, [str(Path(__file__).parent), os.getenv("PYTHONPATH")]))
     run = subprocess.run(

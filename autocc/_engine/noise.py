@@ -19,6 +19,9 @@ from .run import Run
 
 # Irregular, so that no sawtooth of rounding errors is in step with it.
 CLUSTER = (1.0, 1.118, 1.207, 1.351, 1.442, 1.577, 1.663)
+# The runs of five points in a cluster, each of which gives a fourth divided difference.
+WINDOWS = np.arange(len(CLUSTER) - 4)[:, None] + np.arange(5)
+DIAGONAL = np.eye(5)
 # Roughness of this share of a departure explains it. Noise seldom seems so much smaller than it is.
 EXPLAINS = 0.03
 # Below this share of the values, a plateau may be float32 or a solver's tolerance.
@@ -234,16 +237,12 @@ def _differences(
         sampled = sampled - model.from_end(side, d)
     elif (sampled / sampled[0] > 0).all():  # in logs, even a steep tail is smooth
         sampled = abs(sampled).min() * np.log(sampled / sampled[0])
-    found, values = d.tolist(), sampled.tolist()
-    if len(set(found)) < len(found):
+    if len(set(d.tolist())) < len(d):
         return [0.0]
-    t = [(depth - found[0]) / (found[-1] - found[0]) for depth in found]
-    differences = []
-    for window in (range(start, start + 5) for start in range(len(t) - 4)):
-        weights = [1 / math.prod(t[i] - t[j] for j in window if j != i) for i in window]
-        difference = sum(w * (values[i] - values[2]) for w, i in zip(weights, window, strict=True))
-        differences.append(difference / math.hypot(*weights))
-    return differences
+    t = ((d - d[0]) / (d[-1] - d[0]))[WINDOWS]
+    weights = 1 / (t[:, :, None] - t[:, None, :] + DIAGONAL).prod(axis=2)
+    differences = (weights * (sampled - sampled[2])[WINDOWS]).sum(axis=1)
+    return (differences / np.hypot.reduce(weights, axis=1)).tolist()
 
 
 def _fades(differences: list[float]) -> bool:
