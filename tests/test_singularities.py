@@ -179,3 +179,11 @@ def test_a_fit_is_not_given_up_for_a_blurred_tip(gap):
 def test_a_second_singularity_just_beyond_a_singular_end(m):
     value, error = quad(lambda x: 1 / np.sqrt((1 - x * x) * (1 - m * x * x)), 0, 1)
     assert abs(value - mp.ellipk(m)) <= error < 1e-8
+
+
+@pytest.mark.parametrize("width", [1e-4, 4e-5, 1.26e-6])
+@pytest.mark.parametrize("c", [6.044068e-4, 0.9993717020398116, 0.9993975208327903])
+def test_a_peak_on_the_outermost_node_is_not_noise(c, width):
+    exact = mp.atan(c / mp.mpf(width)) + mp.atan((1 - mp.mpf(c)) / width)
+    value, _ = quad(lambda x: width / ((x - c) ** 2 + width**2), 0, 1, tol=1e-9)
+    assert abs(value - exact) < 1e-9 * exact

@@ -41,6 +41,8 @@ ONSET = 0.03
 STEEPEST_NOISE = 4.5
 # Relative widths of the two clusters at a rung. Only the coarse steps of loud noise need wide ones.
 WIDE_CLUSTERS, NARROW_CLUSTERS = (0.25, 0.25), (0.02, 0.003)
+# Clear of any peak that is narrow enough to look rough, while noise is only a few times quieter.
+FURTHER_OUT = 1.6
 # The nearest node weighs 2.5 gaps; the rest is a margin for a miss that was small by chance.
 NODE_WEIGHT = 8.0
 # The least distance of a cluster from its node, so that its points fall on distinct floats.
@@ -166,13 +168,14 @@ def above_noise(
     def is_noisy(index: int) -> bool:
         depth, value = rungs[index]
         height = abs(value) * (CLEAN + BLUR_ULPS * panel.chart.grains[side] / depth)
-        # Loud noise comes in steps too coarse for narrow clusters. A singularity near the rung
-        # may roughen one cluster, but not one on each side.
+        # Loud noise comes in steps too coarse for narrow clusters. A peak on the rung may roughen
+        # the clusters on both sides, but not a third further out.
         tests = ((NARROW_CLUSTERS, harmless / depth), (WIDE_CLUSTERS, FAINT * abs(value)))
-        return bool(value) and any(
-            _all_rough(run, panel, side, _around(depth, widths), height + extra, None)
-            for widths, extra in tests[: 1 + (index in loud)]
-        )
+        for widths, extra in tests[: 1 + (index in loud)] if value else ():
+            clusters = [*_around(depth, widths), _around(FURTHER_OUT * depth, widths)[0]]
+            if _all_rough(run, panel, side, clusters, height + extra, None):
+                return True
+        return False
 
     loud = {max(index - 1, 1) for index in upsets(rungs, first)}
     for index in sorted({max(index - 1, 1) for index in loud} | loud):
