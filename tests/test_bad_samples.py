@@ -150,3 +150,10 @@ def test_steeply_growing_noise_at_an_end_is_no_new_complaint(a):
     ):
         value, error = quad(case.function(), 0, INF)
         assert case.miss(value) <= error, case
+
+
+@pytest.mark.parametrize("a", [2.066822835099698, 2.5320097223925875, 2.181902444868285])
+def test_a_noisy_scout_does_not_lead_into_the_noise(a):
+    exact = -mp.gamma(-mp.mpf(2) / 3) * mp.cbrt(a) ** 2 / 3
+    result = integrate(lambda x: x * (1 - np.exp(-a / x**3)), 0, INF, tol=1e-6)
+    assert abs(result.value - exact) <= result.error

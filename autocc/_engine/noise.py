@@ -41,8 +41,10 @@ ONSET = 0.03
 STEEPEST_NOISE = 4.5
 # Relative widths of the two clusters at a rung. Only the coarse steps of loud noise need wide ones.
 WIDE_CLUSTERS, NARROW_CLUSTERS = (0.25, 0.25), (0.02, 0.003)
-# Clear of any peak that is narrow enough to look rough, while noise is only a few times quieter.
+# Clear of any peak that is narrow enough to look rough...
 FURTHER_OUT = 1.6
+# ...while the steepest noise is still this share of what it was, with a margin for chance.
+QUIETER = FURTHER_OUT**-STEEPEST_NOISE / 4
 # The nearest node weighs 2.5 gaps; the rest is a margin for a miss that was small by chance.
 NODE_WEIGHT = 8.0
 # The least distance of a cluster from its node, so that its points fall on distinct floats.
@@ -172,8 +174,10 @@ def above_noise(
         # the clusters on both sides, but not a third further out.
         tests = ((NARROW_CLUSTERS, harmless / depth), (WIDE_CLUSTERS, FAINT * abs(value)))
         for widths, extra in tests[: 1 + (index in loud)] if value else ():
-            clusters = [*_around(depth, widths), _around(FURTHER_OUT * depth, widths)[0]]
-            if _all_rough(run, panel, side, clusters, height + extra, None):
+            loudness, third = height + extra, _around(FURTHER_OUT * depth, widths)[:1]
+            if _all_rough(run, panel, side, _around(depth, widths), loudness, None) and _all_rough(
+                run, panel, side, third, loudness * QUIETER, None, at_rung=False
+            ):
                 return True
         return False
 

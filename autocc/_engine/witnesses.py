@@ -36,7 +36,9 @@ def hear_witnesses(panel: Panel, weight: Weight) -> None:
     excess[~(excess < math.inf)] = 0
     for gap, depth in zip(panel.gaps, (t, u), strict=True):
         if gap and gap.noise_depth:
-            excess[depth < 2 * gap.noise_depth] = 0
+            # Above where it was found, noise fades at least as the square of the depth.
+            faint = (depth < model.rule.gap) & (miss * depth**2 < gap.noise_error * model.rule.gap)
+            excess[faint | (depth < 2 * gap.noise_depth)] = 0
     worst = excess.argmax()
     if excess[worst] > 0:
         spacing = math.pi / 2 / model.rule.n
