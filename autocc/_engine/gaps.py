@@ -14,8 +14,9 @@ from .panel import BLUR_ULPS, Gap, Panel
 NEXT_TO_END = 3e-8
 # The longest step between rungs. Only a rung taken to check a power lies further down.
 STRIDE = 2.0**-16
-# Rungs within this factor of each other are neighbours on a full ladder.
-NEXT_RUNG = 33.0
+# From one rung of a full ladder to the next; within the second factor, two rungs are neighbours.
+RUNG_RATIO = 32.0
+NEXT_RUNG = RUNG_RATIO + 1
 # An end value this far below the nearest node's is a zero, where one deep probe sees nothing.
 VANISHING = 1e-6
 # The second node is four times as far from the end as the first, so 1/d grows fourfold.
@@ -93,7 +94,7 @@ def departures(
 
 
 def is_blurred(panel: Panel, side: int) -> bool:
-    """Return whether the formula's own rounding shows, by how the deepest rung leaves the model."""
+    """Return whether the formula's own rounding shows, by how the last rungs leave the model."""
     assert panel.model
     rows = departures(panel, panel.model, side, panel.gap(side), ulps=0)[-2:]
     grain = panel.chart.grains[side]
@@ -104,8 +105,9 @@ def _ladder_error(panel: Panel, model: Model, side: int, gap: Gap) -> float:
     law = model.laws[side]
     exponent = min(law.exponent, 0.0) if law else 0.0
     above, size_above = model.rule.gap, abs(panel.values.item(-2 if side else 1))
-    total, stake, remainder = gap.noise_error, (size_above + model.fuzz) * above, 0.0
-    if law:  # a fitted exponent soaks up the nearest node's noise, and leaves no residual of it
+    total = 0.0 if law else gap.noise_error
+    stake, remainder = (size_above + model.fuzz) * above, 0.0
+    if law and gap.noise_share:  # a fitted exponent soaks up the nearest node's noise unseen
         drift = NOISE_MARGIN * gap.noise_share / above**2
         total = drift * size_above / above**exponent * exponent_sensitivity(exponent, above)
     for depth, guess, miss, noise in departures(panel, model, side, gap):

@@ -65,15 +65,15 @@ def grade(run: Run, panel: Panel, side: int) -> list[Panel]:
     distance = abs(panel.chart.point(side, rungs[-1][0]) - end.x)
     if not first_bad and (TIP_ULPS * math.ulp(end.x) if end.x else DEEPEST_X) < distance < math.inf:
         return run.split(panel, [_cut(panel, side, rungs[-1][0])])  # t ran out before x did
-    knee = read.last_knee(rungs, ROOM_BELOW_KNEE * _tip_depth(panel, side, rungs))
-    if knee and end.is_finite and end.x:
+    tip_depth = _tip_depth(panel, side, rungs)
+    if _is_coarse(end) and (knee := read.last_knee(rungs, ROOM_BELOW_KNEE * tip_depth)):
         return run.split(panel, [_cut(panel, side, knee)])  # below it, a fit may hold
     if read.follows_one_law(rungs) and (pieces := _bottom_out(run, panel, side, rungs, True)):
         return pieces
     if rungs[-1][0] < DEEPEST_CHECK:  # there is no nearer to look from
         panel.culprit = (end.x, None)
         return panel.settle(Status.UNRESOLVED)
-    return run.split(panel, [_cut(panel, side, max(_tip_depth(panel, side, rungs), BLIND_CUT))])
+    return run.split(panel, [_cut(panel, side, max(tip_depth, BLIND_CUT))])
 
 
 def _above_noise(
@@ -143,8 +143,13 @@ def _beats_tip(panel: Panel, side: int, tip_mass: float) -> bool:
     """Return whether the panel's fit is better than an extrapolated tip is likely to be."""
     if panel.error < BEYOND_TIPS * min(panel.mass, tip_mass / RESOLVED):
         return True
-    coarse = panel.ends[side].is_finite and panel.ends[side].x != 0
+    coarse = _is_coarse(panel.ends[side])
     return coarse and panel.error < tip_mass / TIP_ULPS and is_blurred(panel, side)
+
+
+def _is_coarse(end: End) -> bool:
+    """Return whether the floats run out soon towards this end, as they do not at 0 or infinity."""
+    return end.is_finite and end.x != 0
 
 
 def _tip_depth(panel: Panel, side: int, rungs: list[Rung]) -> float:

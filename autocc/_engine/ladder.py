@@ -5,13 +5,13 @@ import math
 from .._numerics.floats import Lanes
 from .._numerics.model import Law
 from .._numerics.powers import probed_exponent, snapped
-from .gaps import STRIDE
+from .gaps import RUNG_RATIO, STRIDE
 from .goal import FLOOR
 from .panel import PROBE_ULPS, Gap, Panel
 from .run import Run
 
 # Rungs are exact multiples of the first probe's distance. Where floats are coarse they are closer.
-RUNG_RATIO, CLOSE_RUNG_RATIO = 32.0, 4.0
+CLOSE_RUNG_RATIO = 4.0
 CLOSE_ABOVE = 2.0**-30
 # A pure power is checked no deeper than this, where squares underflow...
 DEEPEST_CHECK = 1e-150

@@ -15,9 +15,9 @@ from .._numerics.chebyshev import MISS, PROBE_DEPTH
 from .._numerics.floats import UNDERFLOW, Array
 from .._numerics.powers import probed_exponent, snapped
 from .fitting import misses_badly
-from .gaps import STRIDE
+from .gaps import RUNG_RATIO, STRIDE
 from .goal import FLOOR, RESOLVED, Goal
-from .ladder import RUNG_RATIO, abyss_depth
+from .ladder import abyss_depth
 from .layout import VAST
 from .panel import PROBE_ULPS
 from .quick import COARSEST_GRAIN, Power, estimate

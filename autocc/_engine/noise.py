@@ -85,7 +85,7 @@ def series_is_noise(run: Run, panel: Panel, node: int) -> bool:
         EXPLAINS * panel.model.roughness().item(node - 1) / level.sines.item(node) * abs(envelope)
     )
     clusters = ([depth + sign * offset * step for step in CLUSTER] for sign in (1, -1))
-    return _all_rough(run, panel, side, clusters, height, panel.model, at_rung=False)
+    return _all_rough(run, panel, side, clusters, height, panel.model, unless_fading=False)
 
 
 def is_known_noise(run: Run, panel: Panel) -> bool:
@@ -170,16 +170,13 @@ def above_noise(
     def is_noisy(index: int) -> bool:
         depth, value = rungs[index]
         height = abs(value) * (CLEAN + BLUR_ULPS * panel.chart.grains[side] / depth)
-        # Loud noise comes in steps too coarse for narrow clusters. A peak on the rung may roughen
-        # the clusters on both sides, but not a third further out.
-        tests = ((NARROW_CLUSTERS, harmless / depth), (WIDE_CLUSTERS, FAINT * abs(value)))
-        for widths, extra in tests[: 1 + (index in loud)] if value else ():
-            loudness, third = height + extra, _around(FURTHER_OUT * depth, widths)[:1]
-            if _all_rough(run, panel, side, _around(depth, widths), loudness, None) and _all_rough(
-                run, panel, side, third, loudness * QUIETER, None, at_rung=False
-            ):
-                return True
-        return False
+        if not value:
+            return False
+        if _is_rough_at(run, panel, side, depth, NARROW_CLUSTERS, height + harmless / depth):
+            return True
+        # Loud noise comes in steps too coarse for narrow clusters.
+        height += FAINT * abs(value)
+        return index in loud and _is_rough_at(run, panel, side, depth, WIDE_CLUSTERS, height)
 
     loud = {max(index - 1, 1) for index in upsets(rungs, first)}
     for index in sorted({max(index - 1, 1) for index in loud} | loud):
@@ -188,6 +185,16 @@ def above_noise(
                 index -= 1
             return rungs[:index]
     return rungs
+
+
+def _is_rough_at(
+    run: Run, panel: Panel, side: int, depth: float, widths: tuple[float, float], height: float
+) -> bool:
+    """A peak on the rung may roughen the clusters on both sides, but not a third further out."""
+    if not _all_rough(run, panel, side, _around(depth, widths), height, None):
+        return False
+    third = _around(FURTHER_OUT * depth, widths)[:1]
+    return _all_rough(run, panel, side, third, height * QUIETER, None, unless_fading=False)
 
 
 def _around(depth: float, widths: tuple[float, float]) -> list[list[float]]:
@@ -225,12 +232,12 @@ def _all_rough(
     clusters: Iterable[list[float]],
     height: float,
     model: Model | None,
-    at_rung: bool = True,
+    unless_fading: bool = True,
 ) -> bool:
     """One rough cluster may just straddle a jump, so it takes one on each side."""
     for depths in clusters:
         differences = _differences(run, panel, side, depths, model)
-        if not max(map(abs, differences)) > height or (at_rung and _fades(differences)):
+        if not max(map(abs, differences)) > height or (unless_fading and _fades(differences)):
             return False
     return True
 

@@ -28,7 +28,8 @@ def refine(run: Run, panel: Panel) -> list[Panel]:
     series, gap = panel.truncation + panel.misfit, max(panel.gap_errors)
     side = int(panel.gap_errors[1] > panel.gap_errors[0])
 
-    if panel.witness_error > max(series, panel.rounding, panel.gap_noise) and not panel.noisy:
+    contradicted = panel.witness_error > max(series, panel.rounding) and not panel.noisy
+    if contradicted and panel.witness_error > panel.gap_noise:
         return _cut_at_witness(run, panel)
     if panel.error <= AT_ROUNDING * panel.rounding:
         return panel.settle(Status.NOISE)

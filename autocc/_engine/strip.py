@@ -9,8 +9,8 @@ from .._numerics import chebyshev
 from .._numerics.chebyshev import FIRST_LEVEL, MEAN, OFF_GRID, PROBE_DEPTH
 from .._numerics.floats import UNDERFLOW, Array, read_only
 from .charts import Linear
+from .gaps import RUNG_RATIO
 from .goal import FLOOR, RESOLVED, Goal
-from .ladder import RUNG_RATIO
 from .layout import VAST
 from .panel import PROBE_ULPS, End, Gap, Panel
 from .quick import COARSEST_GRAIN, FLOATS, Power, estimate
