@@ -3,17 +3,19 @@
 import importlib as _importlib
 import typing as _typing
 
-from ._engine.goal import Status
-from ._quad import quad
+from ._core import COMPILED
+from ._fronts.quad import quad
+from ._status import Status
 
 if _typing.TYPE_CHECKING:
-    from ._integrate import integrate
-    from ._many import BatchResult, integrate_many
-    from ._paper import clenshaw_curtis, richardson
-    from ._result import Result
+    from ._fronts.integrate import integrate
+    from ._fronts.many import BatchResult, integrate_many
+    from ._fronts.paper import clenshaw_curtis, richardson
+    from ._diagnostics.result import Result
 
 __all__ = [
     "BatchResult",
+    "COMPILED",
     "Result",
     "Status",
     "clenshaw_curtis",
@@ -25,12 +27,12 @@ __all__ = [
 
 # Loaded on first use, so that a program that wants only quad starts sooner.
 _LAZY = {
-    "BatchResult": "._many",
-    "Result": "._result",
-    "clenshaw_curtis": "._paper",
-    "integrate": "._integrate",
-    "integrate_many": "._many",
-    "richardson": "._paper",
+    "BatchResult": "._fronts.many",
+    "Result": "._diagnostics.result",
+    "clenshaw_curtis": "._fronts.paper",
+    "integrate": "._fronts.integrate",
+    "integrate_many": "._fronts.many",
+    "richardson": "._fronts.paper",
 }
 
 

@@ -1,1 +1,1 @@
-"""The adaptive driver, and all that samples the integrand or decides where to."""
+"""Decides where to sample and what the samples mean. It yields points, and never calls f."""

@@ -1,25 +1,17 @@
-"""The adaptive loop."""
+"""The adaptive loop: improve the worst panel until the errors add up to less than the aim."""
 
-import math
-from collections.abc import Callable, Sequence
-from functools import partial
-
-import attrs
-
-from .._numerics.floats import TINY, UNDERFLOW
-from .accelerate import force
-from .goal import RESOLVED, Goal, Status
-from .layout import WHOLE_LINE, lay_out
-from .ledger import Ledger
-from .nesting import begin_search, end_search
-from .outcome import Outcome, Trace, conclude
-from .panel import End, Panel
-from .refine import refine
-from .run import Run, share_out
-from .sampler import BudgetSpent, Source, Supported
-from .search import search
-from .weights import Weight
-from .witnesses import hear_witnesses, suspect_spike
+from autocc._engine.asks import Asks
+from autocc._engine.checks.witnesses import hear_witnesses, suspect_spike
+from autocc._engine.goal import RESOLVED
+from autocc._engine.layout import is_vast, named_ends, scout_range
+from autocc._engine.moves.extrapolating import force_method
+from autocc._engine.moves.rules import choose_move
+from autocc._engine.panel import Panel, Witnesses, in_order
+from autocc._engine.run import AUTO, Run
+from autocc._engine.sampling import open_first, share_out
+from autocc._engine.search import search
+from autocc._numerics.floats import INF, TINY, UNDERFLOW
+from autocc._status import Status
 
 # One panel's part of the aim, when deciding what is negligible within it.
 PANEL_SHARE = 0.25
@@ -28,81 +20,61 @@ HOPELESS = 0.1
 # With an acceptable answer in hand, the cost may double, plus this much, for the sake of the aim.
 PATIENCE = 1000
 # Spikes that are negligible as sampled are followed up only so often: they may be rounding.
-MOST_CLIMBS = 20
+MOST_SPIKES = 20
 
 
-@attrs.define(eq=False)
-class Problem:
-    ends: list[End]  # the limits and the break points, in order
-    goal: Goal
-    weight: Weight
-    method: str = "auto"
-    limit: float = math.inf  # on the number of panels
-    begun: Sequence[Panel] = ()  # the first panels, if they have been sampled already
+def solve(run: Run) -> Asks[None]:
+    """Leave the run's ledger with panels that meet its goal, or that say why they cannot."""
+    ends, scouts = named_ends(run), Witnesses([], []) if is_vast(run) else None
+    if scouts:
+        ends = yield from scout_range(run, ends, scouts)
+    yield from open_first(run, run.weight.prepare(ends), scouts)
+    yield from converge(run)
+    if run.may_search and _is_blank(run.ledger.panels()):
+        yield from _look_for_mass(run)
+    if run.problem.method != AUTO:
+        yield from force_method(run, PANEL_SHARE)
 
 
-def solve(source: Source, problem: Problem, is_blank: Callable[[], bool] = lambda: True) -> Outcome:
-    """Integrate. NumPy's floating-point warnings must be off.
-
-    `is_blank` lets the caller veto the search for mass, if it knows of some that `source` hides.
-    """
-    run = Run(source, problem.goal, problem.weight, problem.limit, partial(_subsolve, source))
-    ledger, spent = Ledger([]), source.count
-    trace: Trace = []
-    try:
-        if problem.begun:
-            ledger.reset(run.resume(problem.begun))
-        else:
-            ends, scouts, support = lay_out(source, problem.ends)
-            if support != WHOLE_LINE:
-                run.source = Supported(source, support)
-            ledger.reset(run.open_first(run.weight.prepare(ends), scouts))
-        status = _converge(run, ledger, trace)
-        if is_blank() and _found_missed_mass(run, ledger, problem):
-            status = _converge(run, ledger, trace)
-        if problem.method != "auto":
-            _force_method(run, ledger, problem.method)
-    except BudgetSpent:
-        status = Status.BUDGET
-        _cross_examine(run, ledger)
-    panels = ledger.panels
-    if panels:  # scouting and searching belong to no panel
-        panels[0].evaluations += source.count - spent - sum([p.evaluations for p in panels])
-    return conclude(panels, problem.goal, status, trace)
-
-
-def _subsolve(source: Source, a: float, b: float, weight: Weight, atol: float) -> list[Panel]:
-    outcome = solve(
-        source, Problem([End(a, True), End(b, True)], Goal(0, atol), weight), lambda: False
-    )
-    return outcome.panels if outcome.status in (Status.CONVERGED, Status.NOISE) else []
-
-
-def _converge(run: Run, ledger: Ledger, trace: Trace) -> Status | None:
-    """Refine the worst panel until the aim is met. Return a status if progress stalls first."""
-    deadline = math.inf
+def converge(run: Run) -> Asks[None]:
     while True:
-        spent, (error, doubt) = run.source.count, ledger.errors()
-        trace.append((spent, ledger.value, error))
-        aim = run.goal.aim(ledger.value, ledger.mass)
-        wish = min(aim, RESOLVED * ledger.mass)
-        acceptable = run.goal.acceptable(ledger.value, ledger.mass)
-        # An absolute fallback alone does not start the clock, or the scale of f would matter.
-        will_do = error <= max(aim, min(acceptable, run.goal.fallback_rtol * ledger.mass))
-        deadline = min(deadline, 2 * spent + PATIENCE) if will_do else math.inf
-        panel = ledger.worst
-        hopeless = ledger.settled > wish and doubt < HOPELESS * min(ledger.settled, ledger.mass)
-        if panel is None or doubt + ledger.settled <= wish or hopeless or spent > deadline:
-            if not _cross_examine(run, ledger):
-                return Status.NOISE if spent > deadline else None
-            continue
-        run.share, run.excess = PANEL_SHARE * wish, error / (acceptable + TINY)
-        pieces = refine(run, panel)
-        _keep_accounts(panel, pieces, run.source.count - spent)
-        ledger.replace_worst(pieces)
+        if _needs_work(run):
+            spent = run.tally.count
+            run.in_hand = worst = run.ledger.take_worst()
+            pieces = yield from choose_move(run, worst)
+            run.in_hand = None
+            _charge(worst, pieces, run.tally.count - spent)
+            run.ledger.add(pieces)
+        elif not cross_examine(run):
+            return
 
 
-def _keep_accounts(panel: Panel, pieces: list[Panel], cost: int) -> None:
+def _needs_work(run: Run) -> bool:
+    """Take stock, and return whether another move is called for."""
+    ledger, goal, spent = run.ledger, run.goal, run.tally.count
+    error, doubt, mass = ledger.error(), ledger.doubt(), ledger.mass
+    _record_step(run, error)
+    aim, acceptable = goal.aim(ledger.value, mass), goal.acceptable(ledger.value, mass)
+    wish = min(aim, RESOLVED * mass)
+    run.share, run.excess = PANEL_SHARE * wish, error / (acceptable + TINY)
+    # An absolute fallback alone does not start the clock, or the scale of f would matter.
+    will_do = error <= max(aim, min(acceptable, goal.fallback_rtol * mass))
+    run.deadline = min(run.deadline, 2.0 * spent + PATIENCE) if will_do else INF
+    run.stopped = Status.NOISE if spent > run.deadline else None
+    settled = ledger.settled_error
+    hopeless = settled > wish and doubt < HOPELESS * min(settled, mass)
+    return ledger.has_open_panels() and not (doubt + settled <= wish or hopeless or spent > run.deadline)
+
+
+def _record_step(run: Run, error: float) -> None:
+    trace = run.trace
+    if not (len(trace) and trace[-1] == error and trace[-2] == run.ledger.value):
+        trace.append(run.tally.count)
+        trace.append(run.ledger.value)
+        trace.append(error)
+
+
+def _charge(panel: Panel, pieces: list[Panel], cost: int) -> None:
     """Charge a move to its panel; a panel that was split leaves its bill to its pieces."""
     if pieces[0] is panel:
         panel.evaluations += cost
@@ -112,46 +84,49 @@ def _keep_accounts(panel: Panel, pieces: list[Panel], cost: int) -> None:
         piece.evaluations += (owed + index) // len(pieces)
 
 
-def _cross_examine(run: Run, ledger: Ledger) -> bool:
+def cross_examine(run: Run) -> bool:
     """Make each model explain the earlier samples in its panel; return whether any cannot."""
-    panels, contradicted = ledger.panels, False
-    for panel in panels:
-        if panel.examined:
+    contradicted = False
+    for panel in run.ledger.panels():
+        if panel.witnesses.heard:
             continue
         hear_witnesses(panel, run.weight)
         # Elsewhere, a spike matters as it stands, and has been refined like anything else.
-        scouted = panel.chart.anchor is not None and not panel.generation
-        if (scouted or panel.mass < RESOLVED * ledger.mass) and run.climbs < MOST_CLIMBS:
-            run.climbs += suspect_spike(panel)
-        contradicted = contradicted or panel.witness_error > 0
+        scouted = not panel.map.is_linear() and not panel.generation
+        faint = panel.estimate.mass < RESOLVED * run.ledger.mass
+        if (scouted or faint) and run.spikes_followed < MOST_SPIKES:
+            run.spikes_followed += suspect_spike(panel)
+        contradicted = contradicted or panel.estimate.witness > 0
     if contradicted:
-        ledger.reset(panels)
+        run.ledger.reopen()
     return contradicted
 
 
-def _found_missed_mass(run: Run, ledger: Ledger, problem: Problem) -> bool:
-    panels = ledger.panels
-    if any(panel.model and panel.model.mass > UNDERFLOW for panel in panels):
-        return False
-    if not any(panel.model for panel in panels) or any(math.isinf(p.value) for p in panels):
-        return False
-    a, *points, b = (end.x for end in problem.ends)
-    found = search(run.source, a, b, points) if begin_search() else None
-    end_search()
-    if found is None:
-        return False
+def _is_blank(panels: list[Panel]) -> bool:
+    """Return whether there are samples, and they are all as good as zero."""
     for panel in panels:
-        if panel.verdict is Status.NOISE:
-            panel.verdict = None
-    share_out(panels, found)
-    ledger.reset(panels)
-    return True
+        if abs(panel.estimate.value) == INF or (panel.model and panel.model.mass > UNDERFLOW):
+            return False
+    return any(panel.model is not None for panel in panels)
 
 
-def _force_method(run: Run, ledger: Ledger, method: str) -> None:
-    panels = [panel for panel in ledger.panels if panel.verdict is not Status.DIVERGENT]
-    aim = run.goal.aim(ledger.value, ledger.mass)
-    for panel in panels:
-        spent = run.source.count
-        force(run, panel, method, max(aim - ledger.errors()[0], PANEL_SHARE * aim) / len(panels))
-        _keep_accounts(panel, [panel], run.source.count - spent)
+def _look_for_mass(run: Run) -> Asks[None]:
+    run.searching = True
+    found = yield from search(run.problem.edges)
+    run.searching = False
+    if len(found.x):
+        panels = in_order(run.ledger.panels())
+        for panel in panels:
+            if panel.has_status(Status.NOISE):
+                panel.verdict = None
+        share_out(panels, found.x, found.raw)
+        run.ledger.reopen()
+        yield from converge(run)
+
+
+def abandon(run: Run) -> None:
+    """End a run whose next samples cannot be afforded."""
+    if run.in_hand:
+        run.ledger.add([run.in_hand])
+    run.stopped = Status.BUDGET
+    cross_examine(run)

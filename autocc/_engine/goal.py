@@ -1,6 +1,4 @@
-"""How small the error should be, and how a run can end."""
-
-import enum
+"""How small the error should be."""
 
 import attrs
 
@@ -14,32 +12,6 @@ RESOLVED = 1e-3
 LOOSE = 1e-9
 # scipy's default for both of its tolerances.
 SCIPY_TOL = 1.49e-8
-# Enough for a table with thousands of knots, yet spent within seconds on a cheap integrand.
-DEFAULT_MAX_EVALS = 1_000_000
-
-
-class Status(enum.IntEnum):
-    """How an integration ended. Only ``CONVERGED`` is success.
-
-    Examples
-    --------
-    >>> import autocc
-    >>> autocc.integrate(lambda x: 1 / x, 0, 1).status
-    <Status.DIVERGENT: 4>
-    """
-
-    CONVERGED = 0
-    """The error is within the tolerance."""
-    BUDGET = 1
-    """``max_evals``, or `quad`'s ``limit``, ran out."""
-    NOISE = 2
-    """Noise or rounding in the integrand's values is above the tolerance."""
-    UNRESOLVED = 3
-    """The trouble is at a point or in a tail that floating-point numbers cannot resolve."""
-    DIVERGENT = 4
-    """The integral does not exist."""
-    BAD_SAMPLES = 5
-    """The integrand is NaN or infinite over a stretch that matters."""
 
 
 @attrs.define
@@ -56,3 +28,6 @@ class Goal:
 
     def acceptable(self, value: float, mass: float) -> float:
         return max(self.aim(value, mass), self.fallback_rtol * abs(value), self.fallback_atol)
+
+    def is_exacting(self) -> bool:
+        return self.rtol < LOOSE and not self.atol

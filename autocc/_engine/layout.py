@@ -1,123 +1,135 @@
 """The first cuts: at the caller's points, and where a half line hands over to its tail."""
 
-import math
-from itertools import pairwise
-from typing import NamedTuple
+from autocc._engine.asks import Asks
+from autocc._engine.ends import End
+from autocc._engine.panel import Witnesses
+from autocc._engine.run import Run
+from autocc._numerics.floats import EPS, INF, LARGEST, NAN, TINY, UNDERFLOW, peak, peak_index
+from autocc._numerics.rows import Row, copysign, divide, exp, isfinite, log, power
 
-import numpy as np
-
-from .._numerics.floats import EPS, LARGEST, TINY, UNDERFLOW, Array
-from .panel import NO_SAMPLES, End
-from .sampler import Source
-
-# Distances at which a half line is scouted, a block at a time. The second is skipped if f has
-# underflowed by then; the others are used only while the mass per decade keeps growing.
-SCOUTS = (
-    10 ** np.arange(-2, 3.1, 0.5),
-    10 ** np.arange(3.5, 6.1, 0.5),
-    10 ** np.arange(7.0, 31),
-    10 ** np.arange(36.0, 281, 4),
-)
 # In a range wider than this, the first probe would overlook what happens at the scale of 1.
 VAST = 1e10
 # The nearest scout must be clear of the rounding of its starting point by this much, relatively.
 CLEARANCE = 1e-6
-# Mass per decade this far below the largest is dead, as a logarithm.
-DEAD = math.log(EPS / 16)
+# Mass per decade this far below the largest is dead.
+DEAD = EPS / 16
 # A function that dies within this many times the distance of its peak is one finite panel.
 QUICK_DEATH = 100.0
 # A half line that starts further than this before the origin is cut there: mass tends to be near.
 FAR_FROM_ORIGIN = 10.0
-# This many scouts beyond the largest show that the mass has turned, if they all fall by this
-# share each, or are all below this share of it.
-FALLING_SCOUTS, FALL = 4, 1e-3
-
-WHOLE_LINE = (-math.inf, math.inf)
-
-
-class Layout(NamedTuple):
-    ends: list[End]
-    scouts: Array  # rows x and f(x)
-    support: tuple[float, float] = WHOLE_LINE  # f is taken to be 0 outside
+# This many scouts beyond the largest show that the mass has turned...
+FALLING_SCOUTS = 4
+# ...if they all fall by this share each, or are all below this share of it.
+FALL = 1e-3
 
 
-def lay_out(source: Source, ends: list[End]) -> Layout:
-    first, last = ends[0].x, ends[-1].x
-    if last - first < VAST:
-        return Layout(ends, NO_SAMPLES)
-    if first < 0 < last and all(abs(end.x) > FAR_FROM_ORIGIN for end in ends):
-        ends = sorted([*ends, End(0.0)], key=lambda end: end.x)
-    cuts, samples, support = [], [NO_SAMPLES], list(WHOLE_LINE)
-    for left, right in pairwise(ends):
-        start, limit = sorted((left.x, right.x), key=abs)
-        unit = math.copysign(max(1.0, CLEARANCE * abs(start)), limit - start)
-        if (limit - start) / unit < VAST:
-            continue
-        d, values = _scout(source, start, unit, limit)
-        reach = _reach(d, _masses(d, values))
-        if reach is None:  # the later scouts chased a growth that may end in overflow or noise
-            d, values = (row[: len(SCOUTS[0]) + len(SCOUTS[1])] for row in (d, values))
-        elif len(d) == len(SCOUTS[0]) and math.isinf(limit):
-            support[limit > 0] = start + unit * SCOUTS[1].item(1)
-        x = max(-LARGEST, min(start + (unit if reach is None else reach), LARGEST))
-        if left.x < x < right.x and (reach or math.isinf(limit) or not values.any()):
-            cuts.append(End(x, seam=True, anchor=start))
-        samples.append(np.array([start + d, values]))
-    ends = sorted(cuts + ends, key=lambda end: end.x)
-    return Layout(ends, np.hstack(samples), (support[0], support[1]))
+def _decades(first: float, step: float, count: int) -> Row:
+    return [power(10.0, first + k * step) for k in range(count)]
 
 
-def _masses(d: Array, values: Array) -> Array:
-    """Return the mass per e-fold at each scout, with 0 for a missing one."""
-    masses = abs(values * d)
-    masses[~(masses < math.inf)] = 0
-    return masses
+# Distances at which a half line is scouted, a block at a time. The second is skipped if f has
+# underflowed by then; the others are used only while the mass per decade keeps growing.
+SCOUTS: list[Row] = [
+    _decades(-2, 0.5, 11),
+    _decades(3.5, 0.5, 6),
+    _decades(7, 1, 24),
+    _decades(36, 4, 62),
+]
 
 
-def _scout(source: Source, start: float, unit: float, limit: float) -> tuple[Array, Array]:
-    """Return the scouts' offsets from `start`, and their values."""
-    d = values = np.empty(0)
-    farthest = min(abs(limit - start), LARGEST - abs(start)) / 2
+def named_ends(run: Run) -> list[End]:
+    ends, hints = [End(x, run.problem.between_seams) for x in run.problem.edges], run.problem.hints
+    if hints:
+        for end in ends:
+            end.hint = hints.get(end.x)
+    return ends
+
+
+def is_vast(run: Run) -> bool:
+    return not run.problem.edges[-1] - run.problem.edges[0] < VAST
+
+
+def scout_range(run: Run, named: list[End], scouts: Witnesses) -> Asks[list[End]]:
+    """Return the ends with a cut where the mass of each vast stretch gives way to its tail."""
+    if named[0].x < 0 < named[-1].x and all(abs(end.x) > FAR_FROM_ORIGIN for end in named):
+        named.insert(sum(end.x < 0 for end in named), End(0.0))
+    ends = [named[0]]
+    for right in named[1:]:
+        left = ends[-1]
+        start, limit = (left.x, right.x) if abs(left.x) <= abs(right.x) else (right.x, left.x)
+        unit = copysign(max(1.0, CLEARANCE * abs(start)), limit - start)
+        if not (limit - start) / unit < VAST:
+            x = yield from _find_tail(run, start, unit, limit, scouts)
+            if left.x < x < right.x:
+                ends.append(End(x, seam=True, anchor=start))
+        ends.append(right)
+    return ends
+
+
+def _find_tail(run: Run, start: float, unit: float, limit: float, scouts: Witnesses) -> Asks[float]:
+    """Return where the tail begins, or NaN if a finite stretch is better left whole."""
+    d: Row = []
+    values: Row = []
+    masses: Row = []
+    farthest = min(abs(limit - start), LARGEST - abs(start)) / 2 / abs(unit)
     for index, block in enumerate(SCOUTS):
-        block = unit * block[block < farthest / abs(unit)]
-        if len(block):
-            d, values = np.concatenate([d, block]), np.concatenate([values, source(start + block)])
-        masses = _masses(d, values)
-        if index == 0:
-            if masses.max(initial=0) > UNDERFLOW and _has_died(masses, values):
-                break
-        elif not masses[-1:].any() or len(masses) - masses.argmax() > FALLING_SCOUTS:
+        offsets = [unit * distance for distance in block if distance < farthest]
+        fresh = yield [start + offset for offset in offsets]
+        d.extend(offsets)
+        values.extend(fresh)
+        masses = [abs(x * y) if abs(x * y) < INF else 0.0 for x, y in zip(d, values)]
+        if _is_scouted(index, masses, values):
             break
-    return d, values
+    reach, kept = _reach(d, masses), len(d)
+    if reach != reach:  # the later scouts chased a growth that may end in overflow or noise
+        kept = min(kept, len(SCOUTS[0]) + len(SCOUTS[1]))
+    elif len(d) == len(SCOUTS[0]) and not isfinite(limit):
+        edge = start + unit * SCOUTS[1][1]
+        run.support = (run.support[0], edge) if limit > 0 else (edge, run.support[1])
+    for k in range(kept):
+        scouts.add(start + d[k], values[k])
+    if reach != reach:
+        if isfinite(limit) and any(value != 0 for value in values[:kept]):
+            return NAN
+        reach = unit
+    return max(-LARGEST, min(start + reach, LARGEST))
 
 
-def _has_died(masses: Array, values: Array) -> bool:
+def _is_scouted(block: int, masses: Row, values: Row) -> bool:
+    if not len(masses):
+        return True
+    if block == 0:
+        return peak(masses) > UNDERFLOW and _has_died(masses, values)
+    return not masses[-1] or len(masses) - peak_index(masses) > FALLING_SCOUTS
+
+
+def _has_died(masses: Row, values: Row) -> bool:
     """Return whether f ends in zero, having faded first rather than being cut off."""
-    faded = masses[masses > 0][-1] < EPS * masses.max()
-    return bool(faded and not masses[-1] and not np.isinf(values[-1]))
+    living = [mass for mass in masses if mass > 0]
+    return living[-1] < EPS * peak(masses) and not masses[-1] and abs(values[-1]) != INF
 
 
-def _reach(d: Array, masses: Array) -> float | None:
-    """Return the offset at which the finite panel should end, or None if the mass never turns."""
-    peak = int(masses.argmax()) if len(masses) else 0
-    if len(masses) - peak < 2 or masses[peak] < UNDERFLOW:
-        return None
-    d, masses = d[peak:], masses[peak:] / masses[peak]
+def _reach(offsets: Row, all_masses: Row) -> float:
+    """Return the offset at which the finite panel should end, or NaN if the mass never turns."""
+    top = peak_index(all_masses)
+    if len(all_masses) - top < 2 or all_masses[top] < UNDERFLOW:
+        return NAN
+    d, masses = offsets[top:], [mass / all_masses[top] for mass in all_masses[top:]]
     # The scouts of an oscillating tail have a largest too, but do not fall away from it.
-    falls = (masses[1:] <= (1 - FALL) * masses[:-1]).all() or masses[1:][
-        -FALLING_SCOUTS:
-    ].max() < FALL
+    falls = all(after <= (1 - FALL) * before for before, after in zip(masses, masses[1:]))
+    falls = falls or peak(masses[max(len(masses) - FALLING_SCOUTS, 1) :]) < FALL
     # Nor does a formula that overflows or cancels: it holds up, and then is exactly zero.
-    fades = masses[-1] > 0 or (masses[masses > 0] < FALL).any()
+    fades = masses[-1] > 0 or any(0 < mass < FALL for mass in masses)
     if not (falls and fades):
-        return None
-    depth = -np.log(masses + TINY)
-    alive = int(np.flatnonzero(depth < -DEAD)[-1])
+        return NAN
+    alive = len(masses) - 1
+    while not masses[alive] > DEAD:
+        alive -= 1
     if alive + 1 == len(d) or d[alive + 1] / d[0] > QUICK_DEATH:
-        return d.item(0)
-    if depth[alive] < 1 or not masses[alive + 1]:
-        return d.item(alive + 1)
-    # For exp(-x^p), log(depth) is linear in log(x).
-    pair = slice(alive, alive + 2)
-    log_reach = np.interp(math.log(-DEAD), np.log(depth[pair]), np.log(abs(d[pair])))
-    return math.copysign(math.exp(log_reach), d.item(0))
+        return d[0]
+    inner, outer = -log(masses[alive]), -log(masses[alive + 1] + TINY)
+    if inner < 1 or not masses[alive + 1]:
+        return d[alive + 1]
+    # For exp(-x^p), the log of the fall in e-folds is linear in log(x).
+    share = divide(log(-log(DEAD) / inner), log(outer / inner))
+    return d[alive] * exp(share * log(d[alive + 1] / d[alive]))

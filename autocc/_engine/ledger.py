@@ -1,78 +1,102 @@
 """The panels of a run: the worst one at hand, and running totals."""
 
-import heapq
-import math
-from collections.abc import Iterable, Sequence
-from itertools import count
-
-from .goal import Status
-from .panel import Panel
+from autocc._engine.panel import Panel
+from autocc._numerics.floats import INF, total
+from autocc._status import Status
 
 # Once a running total has fallen this far, the rounding of its larger past would show.
 CANCELLATION = 1e-6
 
 
 class Ledger:
-    def __init__(self, panels: Iterable[Panel]) -> None:
-        self._order = count()
-        self.reset(panels)
+    value: float = 0.0
+    mass: float = 0.0
+    settled_error: float = 0.0  # of the panels that cannot be improved
+    _error: float = 0.0  # of those that can, where it is finite
+    _doubt: float = 0.0
+    _high_water: float = 0.0
+    _open: list[Panel]  # a binary heap, the greatest doubt first
+    _settled: list[Panel]
 
-    def reset(self, panels: Iterable[Panel]) -> None:
-        self._entries: dict[Panel, tuple[float, float, float, float]] = {}
-        self._heap: list[tuple[float, int, Panel]] = []
-        self.value = self.mass = 0.0
-        self.settled = 0.0  # the error of the panels that cannot be improved
-        self._error = self._doubt = self._high_water = 0.0  # of those that can, where finite
-        self._enter(panels)
+    def __init__(self) -> None:
+        self._open, self._settled = [], []
 
-    @property
     def panels(self) -> list[Panel]:
-        return list(self._entries)
+        return self._open + self._settled
 
-    @property
-    def worst(self) -> Panel | None:
-        return self._heap[0][2] if self._heap else None
+    def has_open_panels(self) -> bool:
+        return len(self._open) > 0
 
-    def errors(self) -> tuple[float, float]:
-        """Return the total error, and the doubt about the panels that can still be improved."""
-        if self._heap and self._heap[0][0] == -math.inf:
-            return math.inf, math.inf
-        return self._error + self.settled, self._doubt
+    def error(self) -> float:
+        return INF if self.doubt() == INF else self._error + self.settled_error
 
-    def replace_worst(self, pieces: Iterable[Panel]) -> None:
-        value, mass, error, doubt = self._entries.pop(heapq.heappop(self._heap)[2])
-        self.value -= value
-        self.mass -= mass
-        self._error -= error
-        self._doubt -= doubt
-        self._enter(pieces)
-        if self._doubt + self.settled < CANCELLATION * self._high_water:
-            totals = map(total, zip(*self._entries.values(), strict=True))
-            self.value, self.mass, self._error, self._doubt = totals
-            self._high_water = self._doubt
+    def doubt(self) -> float:
+        """Return the doubt about the panels that can still be improved."""
+        return INF if len(self._open) and self._open[0].estimate.doubt == INF else self._doubt
 
-    def _enter(self, panels: Iterable[Panel]) -> None:
+    def add(self, panels: list[Panel]) -> None:
         for panel in panels:
-            value, mass, error, doubt = panel.value, panel.mass, 0.0, 0.0
-            if panel.verdict is None:
-                heapq.heappush(self._heap, (-panel.doubt, next(self._order), panel))
-                if panel.doubt < math.inf:
-                    error, doubt = panel.error, panel.doubt
-            elif panel.verdict is Status.DIVERGENT:
-                value = mass = 0.0  # the rest is still examined, for more of the same
+            if panel.verdict:
+                self._settled.append(panel)
             else:
-                self.settled += panel.error
-            self._entries[panel] = (value, mass, error, doubt)
-            self.value += value
-            self.mass += mass
-            self._error += error
-            self._doubt += doubt
-            self._high_water = max(self._high_water, self._doubt, mass * CANCELLATION**2)
+                self._push(panel)
+            self._book(panel, 1.0)
+        if self._doubt + self.settled_error < CANCELLATION * self._high_water:
+            self._recount()
 
+    def take_worst(self) -> Panel:
+        heap = self._open
+        worst, last = heap[0], heap.pop()
+        index, size = 0, len(heap)
+        while 2 * index + 1 < size:
+            child = 2 * index + 1
+            if child + 1 < size and heap[child + 1].estimate.doubt > heap[child].estimate.doubt:
+                child += 1
+            if not heap[child].estimate.doubt > last.estimate.doubt:
+                break
+            heap[index], index = heap[child], child
+        self._book(worst, -1.0)
+        if size:
+            heap[index] = last
+        elif not len(self._settled):
+            self._clear_totals()
+        return worst
 
-def total(numbers: Sequence[float]) -> float:
-    """Sum exactly, or as floats do if that overflows or meets both infinities."""
-    try:
-        return math.fsum(numbers)
-    except (OverflowError, ValueError):
-        return sum(numbers)
+    def reopen(self) -> None:
+        """Take account of changes that were made to the panels in place."""
+        panels = self.panels()
+        self._open, self._settled = [], []
+        self._clear_totals()
+        self.add(panels)
+
+    def _clear_totals(self) -> None:
+        self.value = self.mass = self.settled_error = 0.0
+        self._error = self._doubt = self._high_water = 0.0
+
+    def _push(self, panel: Panel) -> None:
+        heap, index = self._open, len(self._open)
+        heap.append(panel)
+        while index and heap[(index - 1) >> 1].estimate.doubt < panel.estimate.doubt:
+            heap[index] = heap[(index - 1) >> 1]
+            index = (index - 1) >> 1
+        heap[index] = panel
+
+    def _book(self, panel: Panel, sign: float) -> None:
+        estimate = panel.estimate
+        if panel.has_status(Status.DIVERGENT):
+            return  # the rest is still examined, for more of the same
+        self.value += sign * estimate.value
+        self.mass += sign * estimate.mass
+        if panel.verdict:
+            self.settled_error += estimate.error
+        elif estimate.doubt < INF:
+            self._error += sign * estimate.error
+            self._doubt += sign * estimate.doubt
+        self._high_water = max(self._high_water, self._doubt, estimate.mass * CANCELLATION**2)
+
+    def _recount(self) -> None:
+        counted = [p.estimate for p in self.panels() if not p.has_status(Status.DIVERGENT)]
+        self.value, self.mass = total([e.value for e in counted]), total([e.mass for e in counted])
+        finite = [p.estimate for p in self._open if p.estimate.doubt < INF]
+        self._error = sum(estimate.error for estimate in finite)
+        self._high_water = self._doubt = sum(estimate.doubt for estimate in finite)

@@ -1,15 +1,14 @@
 """Add the panels up, and say how the run ended."""
 
-import math
-
 import attrs
 
-from .goal import Goal, Status
-from .holes import judge_voids
-from .ledger import total
-from .panel import Panel
-
-Trace = list[tuple[int, float, float]]  # evaluations, value and error after each move
+from autocc._engine.checks.voids import judge_voids
+from autocc._engine.goal import Goal
+from autocc._engine.panel import Panel, in_order
+from autocc._engine.run import Run
+from autocc._numerics.floats import INF, NAN, total
+from autocc._numerics.rows import Row, hypot, isfinite
+from autocc._status import Status
 
 
 @attrs.define(eq=False)
@@ -19,7 +18,17 @@ class Outcome:
     mass: float
     status: Status
     panels: list[Panel]
-    trace: Trace
+    trace: Row
+
+    def blamed_panel(self) -> Panel | None:
+        worst: Panel | None = None
+        for panel in self.panels:
+            if self.status is Status.DIVERGENT or self.status is Status.BAD_SAMPLES:
+                if panel.has_status(self.status):
+                    return panel
+            elif worst is None or panel.estimate.error > worst.estimate.error:
+                worst = panel
+        return worst
 
 
 def foregone(value: float) -> Outcome:
@@ -27,44 +36,64 @@ def foregone(value: float) -> Outcome:
     return Outcome(value, value, 0.0, Status.BAD_SAMPLES if value else Status.CONVERGED, [], [])
 
 
-def conclude(panels: list[Panel], goal: Goal, stopped: Status | None, trace: Trace) -> Outcome:
-    """`stopped` is the reason, if work ended while some panels could still be improved."""
-    if not panels:
-        return Outcome(math.nan, math.inf, 0.0, Status.BUDGET, panels, trace)
-    panels.sort(key=lambda panel: panel.ends[0].x)
-    value, mass = total([panel.value for panel in panels]), total([panel.mass for panel in panels])
-    verdicts = {panel.verdict for panel in panels}
-    if Status.BAD_SAMPLES in verdicts:
-        judge_voids(panels, goal.acceptable(value if math.isfinite(value) else 0.0, mass))
-        value, verdicts = total([panel.value for panel in panels]), {p.verdict for p in panels}
-    if Status.DIVERGENT in verdicts:
-        return Outcome(value, math.inf, mass, Status.DIVERGENT, panels, trace)
-    if Status.BAD_SAMPLES in verdicts:
-        return Outcome(math.nan, math.nan, mass, Status.BAD_SAMPLES, panels, trace)
-    for panel in panels:
-        # Where work was cut short, what is unresolved may be wrong by all of its mass.
-        if (stopped if panel.verdict is None else panel.verdict) is Status.BUDGET:
-            panel.error = max(panel.error, min(panel.doubt, panel.mass))
-    error = total([panel.error for panel in panels])
-    if not math.isfinite(value):
-        error, status = math.inf, Status.UNRESOLVED
-    elif error <= goal.aim(value, mass) < math.inf:
-        status = Status.CONVERGED
+def conclude(run: Run) -> Outcome:
+    panels, goal = in_order(run.ledger.panels()), run.goal
+    outcome = Outcome(NAN, INF, 0.0, Status.BUDGET, panels, run.trace)
+    if not len(panels):
+        return outcome
+    # Scouting and searching belong to no panel.
+    charged = sum(panel.evaluations for panel in panels)
+    panels[0].evaluations += run.tally.count - run.spent_before - charged
+    value, outcome.mass = _value(panels), sum(panel.estimate.mass for panel in panels)
+    if _any_has(panels, Status.BAD_SAMPLES):
+        judge_voids(panels, goal.acceptable(value if isfinite(value) else 0.0, outcome.mass))
+        value = _value(panels)
+    if _any_has(panels, Status.DIVERGENT):
+        outcome.value, outcome.status = value, Status.DIVERGENT
+    elif _any_has(panels, Status.BAD_SAMPLES):
+        outcome.error, outcome.status = NAN, Status.BAD_SAMPLES
+    elif not isfinite(value):
+        outcome.value, outcome.status = value, Status.UNRESOLVED
     else:
-        status = max(panels, key=lambda panel: panel.error).verdict or stopped or Status.NOISE
-    return Outcome(value, error, mass, status, panels, trace)
+        outcome.value, outcome.error = value, _error(panels, run.stopped)
+        outcome.status = Status.CONVERGED
+        if not outcome.error <= goal.aim(value, outcome.mass) < INF:
+            worst = outcome.blamed_panel()
+            excuse = worst.verdict.status if worst and worst.verdict else None
+            outcome.status = excuse or run.stopped or Status.NOISE
+    return outcome
 
 
-def combine(
-    parts: list[Outcome], goal: Goal, sign: float
-) -> tuple[float | complex, float, Outcome]:
-    """Return the value and error of all the parts, and the part that sets the status."""
-    if len(parts) == 1:
-        return sign * parts[0].value, parts[0].error, parts[0]
-    re, im = parts
-    value, error = complex(sign * re.value, sign * im.value), math.hypot(re.error, im.error)
-    mass = re.mass + im.mass
-    if error <= goal.aim(math.hypot(re.value, im.value), mass) < math.inf:
-        return value, error, attrs.evolve(re, status=Status.CONVERGED, mass=mass)
-    worst = max(parts, key=lambda part: (not part.error < math.inf, bool(part.status), part.error))
-    return value, error, attrs.evolve(worst, status=worst.status or Status.NOISE)
+def _value(panels: list[Panel]) -> float:
+    return total([panel.estimate.value for panel in panels])
+
+
+def _error(panels: list[Panel], stopped: Status | None) -> float:
+    for panel in panels:
+        estimate = panel.estimate
+        # Where work was cut short, what is unresolved may be wrong by all of its mass.
+        if (panel.verdict.status if panel.verdict else stopped) is Status.BUDGET:
+            estimate.error = max(estimate.error, min(estimate.doubt, estimate.mass))
+    return total([panel.estimate.error for panel in panels])
+
+
+def _any_has(panels: list[Panel], status: Status) -> bool:
+    return any(panel.has_status(status) for panel in panels)
+
+
+def decisive_part(real: Outcome, imaginary: Outcome | None, goal: Goal) -> Outcome:
+    """Return the part that explains the whole, with the whole's status, error and mass."""
+    if imaginary is None:
+        return real
+    error, mass = hypot(real.error, imaginary.error), real.mass + imaginary.mass
+    if error <= goal.aim(hypot(real.value, imaginary.value), mass) < INF:
+        return Outcome(real.value, error, mass, Status.CONVERGED, real.panels, real.trace)
+    worst = imaginary if _severity(imaginary) > _severity(real) else real
+    if _severity(imaginary) == _severity(real) and imaginary.error > real.error:
+        worst = imaginary
+    status = worst.status or Status.NOISE
+    return Outcome(worst.value, error, mass, status, worst.panels, worst.trace)
+
+
+def _severity(part: Outcome) -> int:
+    return 2 * (not part.error < INF) + (part.status is not Status.CONVERGED)

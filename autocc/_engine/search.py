@@ -1,46 +1,63 @@
 """When every sample is zero, look for the mass before believing it."""
 
-import math
-from collections.abc import Iterator
-
-import numpy as np
-
-from .._numerics.floats import UNDERFLOW, Array
-from .sampler import Source
+from autocc._engine.asks import Asks
+from autocc._engine.panel import Witnesses
+from autocc._numerics.floats import INF, UNDERFLOW, count_below
+from autocc._numerics.rows import Row, isfinite, power
 
 # The budget is small because nested integrals multiply it. An even grid of this many cells
 # meets any normal density wider than 1/20,000 of a finite range before it underflows.
 CELLS = 256
 # A range wider than this probably stands for an infinite one.
 WIDE = 100.0
-# For those: (first decade, last decade, samples per decade), finest where people's scales are.
-SWEEPS = ((-12, 12, 2), (-4, 8, 32), (0, 4, 128), (-300, 300, 0.25))
 
 
-def search(source: Source, a: float, b: float, points: list[float]) -> Array | None:
-    """Return rows x and f(x) from the first sweep that finds anything."""
-    seen = np.array([a, b, *points])
-    for x in _sweeps(a, b):
-        x = np.setdiff1d(x[(a < x) & (x < b)], seen)
-        if len(x):
-            values = source(x)
-            found = (abs(values) > UNDERFLOW) & np.isfinite(values)
-            if found.any():
-                return np.array([x[found], values[found]])
-            seen = np.append(seen, x)
-    return None
+def _decades(first: int, last: int, per_decade: float) -> Row:
+    steps = range(int(first * per_decade), int(last * per_decade) + 1)
+    return [power(10.0, float(step) / per_decade) for step in steps]
 
 
-def _sweeps(a: float, b: float) -> Iterator[Array]:
-    origins = [x for x in (a, b) if math.isfinite(x)] + [0.0] * (a < 0 < b)
+# Shares of a finite range, from its limits.
+NEAR_LIMITS: Row = [power(10.0, -2.5 - k) for k in range(12)] + [
+    power(10.0, -16.0 * k) for k in range(1, 19)
+]
+# For a wide range: distances from its limits and from 0, finest where people's scales are.
+SWEEPS: list[Row] = [
+    _decades(-12, 12, 2),
+    [d for k, d in enumerate(_decades(-4, 8, 32)) if k % 16],
+    [d for k, d in enumerate(_decades(0, 4, 128)) if k % 4],
+    [d for d in _decades(-300, 300, 0.25) if not 1e-13 < d < 1e13],
+]
 
-    def around(distances: Array) -> Array:
-        return np.add.outer(origins, np.append(distances, -distances)).ravel()
 
-    width = b - a
-    if width < math.inf:
-        decades = np.append(np.arange(-2.5, -14, -1), np.arange(-16, -300, -16))
-        yield np.append(a + width * np.arange(1, CELLS) / CELLS, around(width * 10.0**decades))
-    if width > WIDE:
-        for first, last, density in SWEEPS:
-            yield around(10 ** (np.arange(first * density, last * density + 1) / density))
+def search(edges: Row) -> Asks[Witnesses]:
+    """Return the samples that are not zero, from the first sweep that has any."""
+    a, b = edges[0], edges[-1]
+    found, width = Witnesses([], []), b - a
+    for sweep in range(-1, len(SWEEPS) if width > WIDE else 0):
+        if sweep >= 0:
+            points = _around(a, b, SWEEPS[sweep])
+        elif width < INF:
+            points = [a + width * k / CELLS for k in range(1, CELLS)]
+            points.extend(_around(a, b, [width * share for share in NEAR_LIMITS]))
+        else:
+            continue
+        points = [x for x in points if a < x < b and edges[count_below(edges, x)] != x]
+        values = yield points
+        for x, value in zip(points, values):
+            if UNDERFLOW < abs(value) < INF:
+                found.add(x, value)
+        if len(found.x):
+            break
+    return found
+
+
+def _around(a: float, b: float, distances: Row) -> Row:
+    points: Row = []
+    if isfinite(a):
+        points.extend([a + d for d in distances])
+    if isfinite(b):
+        points.extend([b - d for d in distances])
+    if a < 0 < b:
+        points.extend(distances + [-d for d in distances])
+    return points

@@ -1,1 +1,1 @@
-"""Arrays in, arrays out: nothing here samples a function or decides what to do next."""
+"""Rows in, rows out: nothing here samples the integrand or knows of panels."""

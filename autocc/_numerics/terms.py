@@ -5,18 +5,15 @@ through the same discrete transform as the samples, so aliasing does not bias th
 Samples come in order of their distance d from the singular end, and without the probes.
 """
 
-import math
-from collections.abc import Iterator, Sequence
-from functools import cache
-
 import attrs
 import numpy as np
 
-from . import chebyshev
-from .chebyshev import MISS, PROBE_DEPTH, STRAIGHT_DEPTH
-from .floats import EPS, ROUNDING, TINY, Array, read_only
-from .model import Law, Terms
-from .powers import (
+from autocc._numerics.chebyshev import PROBE_DEPTH, STRAIGHT_DEPTH, Rule, rule, transform_table
+from autocc._numerics.floats import EPS, ROUNDING, TINY, all_finite, off_whole, peak_index, rounded
+from autocc._numerics.ladders import Ladder
+from autocc._numerics.least_squares import LeastSquares
+from autocc._numerics.model import Law, Terms
+from autocc._numerics.powers import (
     CONFIDENCE,
     FINAL_STEP,
     LARGEST_EXPONENT,
@@ -24,15 +21,29 @@ from .powers import (
     POOR_FIT,
     SNAP_DISTANCE,
     difference_exponent,
-    load_lapack,
     logarithmic_law,
     snapped,
+)
+from autocc._numerics.rows import (
+    Matrix,
+    Row,
+    divide,
+    dot,
+    from_array,
+    log,
+    multiply,
+    norm,
+    power,
+    sqrt,
+    to_array,
 )
 
 # From this level on, the upper half of the coefficients is free of a smooth factor's.
 FIT_LEVEL = 64
 # Each further term is about n^2 times smaller in the tail: six reach rounding at n = 64.
 TERM_COUNT = 6
+# With a log, each power comes twice, since log(cd) = log d + log c.
+LOGGED_TERM_COUNT = 8
 # A step longer than this has left the range in which the linearisation means anything.
 LONGEST_STEP = 0.25
 # What the terms leave out is partly absorbed by the fit, so the residual understates it.
@@ -43,14 +54,16 @@ INEXACT = 50.0
 CONSISTENT = 8.0
 # The tail alone places an exponent to about this, and cannot tell it from a whole one with a log.
 ROUGHLY = 0.12
+# A starting exponent this near a half is first tried as a square root.
+NEAR_HALF = 0.025
 # Below this exponent, a power outweighs the smooth part's slope in the differences of the probes.
 OUTWEIGHS_SLOPE = 0.75
 # The further terms can absorb all but one part in this many of the effect of a wrong exponent.
 EXPONENT_LEVERAGE = 1e4
 # Starting exponents. The offset keeps them off the integers, whose powers have no tail.
-_GUESSES = np.arange(-0.99, 4, 0.02)
-
-Probes = tuple[Sequence[float], Sequence[float]]  # depths, the deepest last, and values
+FIRST_GUESS = -0.99
+GUESS_STEP = 0.02
+GUESSES = 250
 
 
 @attrs.define(eq=False)
@@ -61,180 +74,201 @@ class TermFit:
     misfit: float  # how far the uncertainty of the parameters can move the mean
 
 
-def best_terms(
-    d: Array, values: Array, size: float, probes: Probes, triple: Probes | None, hint: Law | None
-) -> TermFit | None:
-    """Return the best fit from the likely starting laws. `size` is the scale of the values."""
-    n = len(values) + 1
-    best, tail = None, _tail_rows(n).dot(values)
-    for start in _starting_laws(n, tail, triple, hint):
-        for fit in _fits(d, values, tail, size, probes, start):
-            if fit and not (best and best.scatter < CONSISTENT * fit.scatter):
-                best = fit
-            if best and best.scatter < ROUNDING * size:
-                return _with_margin(best, n, 1.0)
-    return best and _with_margin(best, n, min(best.scatter / (ROUNDING * size + TINY), INEXACT))
+class _Tables:
+    """What the fits at one level share."""
+
+    level: Rule
+    tail: Matrix  # from samples to the upper half of the coefficients
+    miss: Row  # these three give the interpolant's miss and slope at the end, and its mean
+    slope: Row
+    weights: Row
+    shapes: Matrix  # the tail of each guessed power, normalised
+
+    def __init__(self, level: Rule) -> None:
+        self.level = level
+        tail = transform_table(level)[(level.n >> 1) - 1 :]
+        self.tail, self.weights = Matrix(tail[:, 1:-1]), level.weights[1:-1]
+        self.miss, self.slope = level.probe_miss[0][1:-1], level.probe_slope[0][1:-1]
+        guesses = FIRST_GUESS + GUESS_STEP * np.arange(GUESSES)
+        shapes = (to_array(level.t) ** guesses[:, None]).dot(tail.T)
+        self.shapes = Matrix(shapes / np.linalg.norm(shapes, axis=1, keepdims=True))
 
 
-def _with_margin(fit: TermFit, n: int, margin: float) -> TermFit:
-    # The fewer the rows, the more of them the terms can absorb.
-    fit.misfit *= margin * (FIT_LEVEL / n) ** 2
-    return fit
+class _FixedLaw:
+    """A fit to a square root or a log. With the law fixed it is linear, and can be tabulated."""
+
+    exponent: float
+    log_power: int
+    _rotation: Matrix
+    _inverse: Matrix
+    _leverages: Row  # of the residual, with 1, 2, ... terms
+
+    def __init__(self, level: Rule, exponent: float, log_power: int) -> None:
+        self.exponent, self.log_power = exponent, log_power
+        t, orders = to_array(level.t)[:, None], exponent + 1 + np.arange(TERM_COUNT)
+        columns = t ** (orders - 1) * np.log(t) ** log_power
+        tails = transform_table(level)[(level.n >> 1) - 1 :].dot(columns)
+        rotation, triangle = np.linalg.qr(tails, "complete")
+        inverse = np.linalg.inv(triangle[:TERM_COUNT])
+        errors = (-1 / orders) ** log_power / orders - to_array(level.weights).dot(columns)
+        self._rotation, self._inverse = Matrix(rotation.T), Matrix(inverse)
+        self._leverages = from_array(np.sqrt(np.cumsum(errors.dot(inverse) ** 2)))
+
+    def fit(self, tail: Row) -> TermFit:
+        parts = self._rotation.apply(tail)
+        scatter = norm(parts, TERM_COUNT, len(parts)) / sqrt(len(parts) - TERM_COUNT)
+        # Terms lost in the scatter would only magnify it, so just one of them is kept.
+        count = TERM_COUNT
+        while count > 2 and norm(parts, count - 2, TERM_COUNT) < CONFIDENCE * scatter:
+            count -= 1
+        amplitudes = self._inverse.apply(parts[:count] + [0.0] * (TERM_COUNT - count))
+        terms = Terms(self.exponent, amplitudes, [])
+        if self.log_power:
+            terms = Terms(self.exponent, [], amplitudes)
+        uncertainty = CONFIDENCE * scatter / (abs(parts[0]) + scatter + TINY) * EXPONENT_LEVERAGE
+        law = Law(self.exponent, self.log_power, uncertainty + EPS)
+        return TermFit(terms, law, scatter, ABSORBED * CONFIDENCE * scatter * self._leverages[count - 1])
 
 
-def _starting_laws(n: int, tail: Array, triple: Probes | None, hint: Law | None) -> Iterator[Law]:
-    if hint and hint.log_power <= 1:
-        yield Law(hint.exponent, hint.log_power)
-    logarithmic = triple and logarithmic_law(*triple)
-    if logarithmic:
-        yield logarithmic
-    guess = _GUESSES.item(abs(_tail_shapes(n).dot(tail)).argmax())
-    if abs(guess - round(guess)) < ROUGHLY and guess > -0.5 and not logarithmic:
-        yield Law(float(round(guess)), 1)
-    if triple:
-        probed = difference_exponent(*triple)
-        if abs(probed - guess) < ROUGHLY and -1 < probed < OUTWEIGHS_SLOPE:
-            guess = probed
-    yield Law(guess)
+_tables: dict[int, _Tables] = {}
+_fixed_laws: dict[tuple[int, int], _FixedLaw] = {}
 
 
-def _fits(
-    d: Array, values: Array, tail: Array, size: float, probes: Probes, start: Law
-) -> Iterator[TermFit | None]:
-    """Yield fits from one start, the cheapest first."""
-    level = chebyshev.rule(len(values) + 1)
-    halves = round(2 * start.exponent)
-    whole_log = start.log_power and halves % 2 == 0 and start.exponent == halves / 2
-    root = not start.log_power and halves % 2 and abs(start.exponent - halves / 2) < 0.025
-    if halves >= 0 and (whole_log or root):
-        yield _fit_common(level.n, tail, halves / 2, start.log_power)
-        if whole_log:
-            return
-    depths, heights = probes
-    if math.isfinite(sum(heights)) and depths[0] < STRAIGHT_DEPTH:
-        rows, weights = _rows_with_probes(level, depths, [abs(height) / size for height in heights])
-        extended = np.concatenate([d, depths]), np.concatenate([values, heights])
-        yield _fit_free(rows, weights, *extended, size, start)
-        if abs(heights[-1]) < 2 * abs(values.item(0)):
-            return  # f is not large down there, so neither rounding in x nor noise is to blame
-    yield _fit_free(_tail_rows(level.n), level.weights[1:-1], d, values, size, start)
+class TermSearch:
+    """The best fit to samples at distances `d`, whose scale is `size`."""
 
+    best: TermFit | None = None
+    _tables: _Tables
+    _d: Row
+    _values: Row
+    _tail: Row
+    _size: float
+    _probes: Ladder
 
-@cache
-def _tail_rows(n: int) -> Array:
-    """Return the matrix that takes samples at the nodes to the upper half of the coefficients."""
-    matrix = chebyshev.rule(n).matrix
-    assert matrix is not None
-    return read_only(np.ascontiguousarray(matrix[1:-1, n // 2 - 1 : n - 1].T))
+    def __init__(self, d: Row, values: Row, size: float, probes: Ladder) -> None:
+        n = len(values) + 1
+        if n not in _tables:
+            _tables[n] = _Tables(rule(n))
+        self._tables, self._d, self._values = _tables[n], d, values
+        self._tail, self._size, self._probes = self._tables.tail.apply(values), size, probes
 
+    def run(self, triple: Ladder | None, hint: Law | None) -> TermFit | None:
+        """Try the likely starting laws until one leaves only rounding."""
+        logarithmic = logarithmic_law(triple) if triple else None
+        exact = hint is not None and hint.log_power <= 1 and self._try(hint)
+        exact = exact or (logarithmic is not None and self._try(logarithmic))
+        if not exact:
+            guess = FIRST_GUESS + GUESS_STEP * peak_index(self._tables.shapes.apply(self._tail))
+            if off_whole(guess) < ROUGHLY and guess > -0.5 and not logarithmic:
+                exact = self._try(Law(rounded(guess), 1))
+            probed = difference_exponent(triple) if triple else guess
+            if abs(probed - guess) < ROUGHLY and -1 < probed < OUTWEIGHS_SLOPE:
+                guess = probed
+            exact = exact or self._try(Law(guess))
+        best = self.best
+        if best:
+            margin = 1.0 if exact else min(best.scatter / (ROUNDING * self._size + TINY), INEXACT)
+            # The fewer the rows, the more of them the terms can absorb.
+            best.misfit *= margin * (FIT_LEVEL / self._tables.level.n) ** 2
+        return best
 
-@cache
-def _tail_shapes(n: int) -> Array:
-    tails = (chebyshev.rule(n).t[1:-1] ** _GUESSES[:, None]).dot(_tail_rows(n).T)
-    return read_only(tails / np.linalg.norm(tails, axis=1, keepdims=True))
+    def _try(self, start: Law) -> bool:
+        """Make the fits from one start, the cheapest first; return whether one is exact."""
+        halves, level = rounded(2 * start.exponent), self._tables.level
+        whole_log = start.log_power > 0 and off_whole(start.exponent) == 0
+        root = not start.log_power and off_whole(start.exponent) > 0.5 - NEAR_HALF
+        if 0 <= halves < 2 * LARGEST_EXPONENT and (whole_log or root):
+            key = (level.n, int(halves))
+            if key not in _fixed_laws:
+                _fixed_laws[key] = _FixedLaw(level, halves / 2, start.log_power)
+            if self._keep(_fixed_laws[key].fit(self._tail)):
+                return True
+            if whole_log:
+                return False
+        probes = self._probes
+        if all_finite(probes.values) and probes.depths[0] < STRAIGHT_DEPTH:
+            if self._keep(self._fit_free(start, probes)):
+                return True
+            if abs(probes.values[-1]) < 2 * abs(self._values[0]):
+                return False  # f is not large down there, so neither rounding nor noise is to blame
+        return self._keep(self._fit_free(start, Ladder([], [])))
 
+    def _keep(self, fit: TermFit | None) -> bool:
+        if fit and not (self.best and self.best.scatter < CONSISTENT * fit.scatter):
+            self.best = fit
+        return self.best is not None and self.best.scatter < ROUNDING * self._size
 
-def _rows_with_probes(
-    level: chebyshev.Rule, depths: Sequence[float], heights: list[float]
-) -> tuple[Array, Array]:
-    """Return `_tail_rows` with a row and a column for each probe's miss, and the rule's weights."""
-    tail, count = _tail_rows(level.n), len(depths)
-    rows = np.zeros((len(tail) + count, level.n - 1 + count))
-    rows[:-count, :-count] = tail
-    mixes = []
-    for index, depth, height in zip(range(-count, 0), depths, heights, strict=True):
-        # Scaled so that rounding weighs as much in a probe's row as in a coefficient's.
-        rows[index, index] = scale = 1 / (level.n * (height + 4))
-        mixes.append((scale, scale * (PROBE_DEPTH - depth)))
-    miss_and_slope = level.functionals[1:-1, MISS:-1:2]
-    rows[-count:, :-count] = np.array(mixes).dot(miss_and_slope.T)
-    return rows, np.concatenate([level.weights[1:-1], np.zeros(count)])
+    def _observe(self, column: Row, probes: Ladder, sums: Row) -> Row:
+        """Return the tail of a column and its miss at each probe; note its quadrature in `sums`."""
+        nodes, tables = len(self._d), self._tables
+        seen = tables.tail.apply(column[:nodes])
+        sums.append(dot(column, tables.weights))
+        miss, slope = dot(column, tables.miss), dot(column, tables.slope)
+        for k, depth in enumerate(probes.depths):
+            # Scaled so that rounding weighs as much in a probe's row as in a coefficient's.
+            scale = (nodes + 1) * (abs(probes.values[k]) / self._size + 4)
+            seen.append((column[nodes + k] + miss + (PROBE_DEPTH - depth) * slope) / scale)
+        return seen
 
-
-@cache
-def _shape(log_power: int, whole: bool) -> tuple[Array, Array]:
-    """Return each term's offset j and log power, the leading term first."""
-    if log_power and not whole:  # log(cd) = log d + log c, so the plain powers come too
-        offsets = np.repeat(np.arange(TERM_COUNT - 2.0), 2)
-        return read_only(offsets), read_only(np.tile([1.0, 0.0], TERM_COUNT - 2))
-    return read_only(np.arange(float(TERM_COUNT))), read_only(np.full(TERM_COUNT, float(log_power)))
-
-
-def _fit_common(n: int, tail: Array, exponent: float, log_power: int) -> TermFit:
-    """Fit a square root or a log. With the law fixed the fit is linear, and can be tabulated."""
-    unit, rotation, inverse, leverages = _common_tables(n, exponent, log_power)
-    rotated = rotation.dot(tail)
-    components = rotated.tolist()
-    scatter = math.hypot(*components[TERM_COUNT:]) / math.sqrt(len(components) - TERM_COUNT)
-    # Terms lost in the scatter would only magnify it, so just one of them is kept.
-    count = TERM_COUNT
-    while count > 2 and math.hypot(*components[count - 2 : TERM_COUNT]) < CONFIDENCE * scatter:
-        count -= 1
-    terms = Terms(unit.exponents, unit.logs, inverse[:, :count].dot(rotated[:count]))
-    uncertainty = CONFIDENCE * scatter / (abs(components[0]) + scatter + TINY) * EXPONENT_LEVERAGE
-    law = Law(exponent, log_power, uncertainty + EPS)
-    return TermFit(terms, law, scatter, ABSORBED * CONFIDENCE * scatter * leverages[count - 1])
-
-
-@cache
-def _common_tables(
-    n: int, exponent: float, log_power: int
-) -> tuple[Terms, Array, Array, tuple[float, ...]]:
-    """Return the terms, their QR factors, and the leverage of the residual with 1, 2, ... terms."""
-    level = chebyshev.rule(n)
-    offsets, logs = _shape(log_power, True)
-    unit = Terms(read_only(exponent + offsets), logs, np.eye(TERM_COUNT))
-    columns = unit.at(level.t[1:-1])
-    rotation, triangle = np.linalg.qr(_tail_rows(n).dot(columns), "complete")
-    inverse = np.linalg.inv(triangle[:TERM_COUNT])
-    effects = (unit.integrals() - level.weights[1:-1].dot(columns)).dot(inverse)
-    leverages = np.sqrt(np.cumsum(effects**2))
-    return unit, read_only(rotation.T.copy()), read_only(inverse), tuple(leverages.tolist())
-
-
-def _fit_free(
-    rows: Array, weights: Array, d: Array, values: Array, size: float, start: Law
-) -> TermFit | None:
-    """Fit amplitudes and exponent by Gauss-Newton, to the samples as the `rows` see them.
-
-    `weights` is the quadrature rule that the terms will correct.
-    """
-    lapack, exponent = load_lapack(), start.exponent
-    offsets, logs = _shape(start.log_power, False)
-    count, log_d = len(offsets), np.log(d)
-    basis = np.empty((count + 1, len(d)))  # the terms, and their derivative by the exponent
-    basis[:count] = d ** offsets[:, None]
-    if start.log_power:
-        basis[:count:2] *= log_d
-    basis[count] = basis[0] * log_d  # until the amplitudes are known, the first term must do
-    target = rows.dot(values)
-    for iteration in range(MOST_STEPS):
-        columns, orders = basis * d**exponent, offsets + (exponent + 1)
-        factors, solution, singular = lapack.dgels(columns.dot(rows.T).T, target)
-        numbers = solution.tolist()
-        if singular or not numbers[0]:
-            return None
-        scatter = math.hypot(*numbers[count + 1 :]) / math.sqrt(len(rows) - count - 1)
-        step = numbers[count] / (1.0 if iteration else numbers[0])
-        exponent += max(-LONGEST_STEP, min(step, LONGEST_STEP))
-        # Another step would remove no more of the residual than about this one did.
-        hopeless = iteration and scatter > max(abs(step), POOR_FIT) * size
-        if hopeless or not -1 < exponent < LARGEST_EXPONENT:
-            return None
-        standard_error = scatter / abs(factors.item(count, count))
-        if iteration and abs(step) < max(FINAL_STEP, standard_error):
-            break
-        amplitudes = solution[:count]
-        basis[count] = amplitudes.dot(basis[:count]) * log_d
-    else:
+    def _fit_free(self, start: Law, probes: Ladder) -> TermFit | None:
+        """Fit amplitudes and exponent by Gauss-Newton."""
+        d, exponent, logged = self._d + probes.depths, start.exponent, start.log_power > 0
+        count, log_d = LOGGED_TERM_COUNT if logged else TERM_COUNT, [log(x) for x in d]
+        target = self._observe(self._values + probes.values, probes, [])
+        # Until the amplitudes are known, the first term must do for the derivative.
+        shape = Terms(0.0, [], [1.0]) if logged else Terms(0.0, [1.0], [])
+        for iteration in range(MOST_STEPS):
+            sums: Row = []
+            columns: list[Row] = []
+            column = [power(x, exponent) for x in d]
+            by_exponent = multiply(multiply(column, log_d), shape.polynomials(d, log_d))
+            while len(columns) < count:
+                if logged:
+                    columns.append(self._observe(multiply(column, log_d), probes, sums))
+                columns.append(self._observe(column, probes, sums))
+                column = multiply(column, d)
+            fit = LeastSquares([*columns, self._observe(by_exponent, probes, sums), target])
+            if not (all_finite(fit.solution) and fit.solution[0]):
+                return None
+            scatter = fit.residual / sqrt(len(target) - count - 1)
+            step, previous = fit.solution[count] / (1.0 if iteration else fit.solution[0]), exponent
+            exponent += max(-LONGEST_STEP, min(step, LONGEST_STEP))
+            # Another step would remove no more of the residual than about this one did.
+            hopeless = iteration > 0 and scatter > max(abs(step), POOR_FIT) * self._size
+            if hopeless or not -1 < exponent < LARGEST_EXPONENT:
+                return None
+            standard_error = divide(scatter, abs(fit.entry(count, count)))
+            if iteration and abs(step) < max(FINAL_STEP, standard_error):
+                errors = _quadrature_errors(previous, logged, shape, sums)
+                leverage = norm(fit.leverages(errors), 0, count + 1)
+                uncertainty = CONFIDENCE * standard_error + 4 * EPS
+                stated = snapped(exponent, min(uncertainty / 2, SNAP_DISTANCE))
+                return TermFit(
+                    _terms(exponent, logged, fit.solution[:count]),
+                    Law(stated, start.log_power, uncertainty),
+                    scatter,
+                    ABSORBED * CONFIDENCE * scatter * leverage,
+                )
+            shape = _terms(0.0, logged, fit.solution[:count])
         return None
-    exact = (-1 / orders) ** logs / orders
-    exact = np.concatenate([exact, [amplitudes.dot((-1 - logs) / orders * exact)]])
-    leverage, _ = lapack.dtrtrs(factors[: count + 1], exact - columns.dot(weights), trans=1)
-    uncertainty = CONFIDENCE * standard_error + 4 * EPS
-    return TermFit(
-        Terms(exponent + offsets, logs, solution[:count]),
-        Law(snapped(exponent, min(uncertainty / 2, SNAP_DISTANCE)), start.log_power, uncertainty),
-        scatter,
-        ABSORBED * CONFIDENCE * scatter * math.hypot(*leverage.tolist()),
-    )
+
+
+def _terms(exponent: float, logged: bool, amplitudes: Row) -> Terms:
+    if logged:
+        return Terms(exponent, amplitudes[1::2], amplitudes[::2])
+    return Terms(exponent, amplitudes, [])
+
+
+def _quadrature_errors(exponent: float, logged: bool, shape: Terms, sums: Row) -> Row:
+    """Return by how much the rule's `sums` miss each term, and the derivative by the exponent."""
+    exact: Row = []
+    by_exponent = 0.0
+    for j, amplitude in enumerate(shape.plain):
+        inverse = 1 / (exponent + j + 1)
+        by_exponent -= amplitude * inverse * inverse
+        if logged:
+            exact.append(-inverse * inverse)
+            by_exponent += 2 * shape.logged[j] * inverse * inverse * inverse
+        exact.append(inverse)
+    exact.append(by_exponent)
+    return [integral - summed for integral, summed in zip(exact, sums)]

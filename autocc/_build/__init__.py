@@ -1,0 +1,1 @@
+"""Builds the compiled engine from the package's own source. It is not installed."""

@@ -1,0 +1,74 @@
+"""Tell noise from a feature: noise stays rough at a spacing where any feature is smooth.
+
+The test by high differences of close samples follows Moré and Wild's ECnoise.
+"""
+
+from autocc._engine.asks import Asks
+from autocc._engine.panel import Panel
+from autocc._engine.run import Run
+from autocc._engine.sampling import sample_depths
+from autocc._numerics.floats import peak, smallest
+from autocc._numerics.ladders import Ladder
+from autocc._numerics.model import Model
+from autocc._numerics.rows import Row, divide, dot, log, norm
+
+# Irregular, so that no sawtooth of rounding errors is in step with it.
+CLUSTER: Row = [1.0, 1.118, 1.207, 1.351, 1.442, 1.577, 1.663]
+# Beside a singularity, each difference of a cluster is at least this share of the one before.
+FADING = 0.1
+
+
+def cluster_beside(depth: float, width: float) -> Row:
+    """Return a cluster above the depth, or below it for a negative relative width."""
+    return [depth * (1 + width * (step - 0.9)) for step in CLUSTER]
+
+
+def are_rough(
+    run: Run,
+    panel: Panel,
+    side: int,
+    clusters: list[Row],
+    height: float,
+    model: Model | None,
+    unless_fading: bool = True,
+) -> Asks[bool]:
+    """One rough cluster may just straddle a jump, so it takes one on each side."""
+    for depths in clusters:
+        samples = yield from sample_depths(run, panel, side, depths)
+        differences = fourth_differences(samples.depths, _detrended(samples, model, side))
+        if not peak(differences) > height or (unless_fading and _fades(differences)):
+            return False
+    return True
+
+
+def _detrended(samples: Ladder, model: Model | None, side: int) -> Row:
+    values = samples.values
+    if model:
+        return [y - guess for y, guess in zip(values, model.from_end(side, samples.depths))]
+    if all(divide(y, values[0]) > 0 for y in values):  # in logs, even a steep tail is smooth
+        least = smallest([abs(y) for y in values])
+        return [least * log(y / values[0]) for y in values]
+    return values
+
+
+def fourth_differences(points: Row, values: Row) -> Row:
+    """Return the divided difference of each five points in a row, scaled to one sample's noise."""
+    t = [divide(x - points[0], points[-1] - points[0]) for x in points]
+    differences: Row = []
+    for start in range(len(t) - 4):
+        weights = [1.0] * 5
+        for i in range(5):
+            for j in range(5):
+                if i != j:
+                    weights[i] = divide(weights[i], t[start + i] - t[start + j])
+        centred = [y - values[2] for y in values[start : start + 5]]
+        differences.append(divide(dot(weights, centred), norm(weights, 0, 5)))
+    return differences if all(x == x for x in differences) else [0.0] * len(differences)
+
+
+def _fades(differences: Row) -> bool:
+    """Return whether they shrink steadily, as beside a singularity; those of noise alternate."""
+    if not (differences[0] and differences[2]):
+        return False
+    one, other = differences[1] / differences[0], differences[1] / differences[2]
+    return FADING < min(one, other) < 1 < max(one, other)

@@ -1,0 +1,1 @@
+"""What to do next with the worst panel. Begin with `rules`."""

@@ -1,0 +1,66 @@
+"""Moves that test for noise, and that stop work where it is found."""
+
+from autocc._engine.checks.noise import error_at_half, find_gap_noise, series_is_noise
+from autocc._engine.models.assess import believe
+from autocc._engine.moves.attempts import (
+    AVERAGING,
+    GAP_NOISE,
+    SERIES_NOISE,
+    is_untried,
+    note_attempt,
+)
+from autocc._engine.panel import Panel
+from autocc._engine.run import Move, Run
+from autocc._engine.sampling import halve_level
+
+# A test that fails by chance gets a second try from this level on.
+RETEST_LEVEL = 256
+# In place of a side.
+ALL_OVER = -1
+
+
+def _series_flag(panel: Panel) -> int:
+    return SERIES_NOISE << int(panel.rule.n >= RETEST_LEVEL)
+
+
+def can_test_series(panel: Panel) -> bool:
+    return is_untried(panel, _series_flag(panel))
+
+
+def test_series(run: Run, panel: Panel, node: int, side: int) -> Move:
+    """Accept the series as noise, if it is that at the node."""
+    note_attempt(panel, _series_flag(panel))
+    if (yield from series_is_noise(run, panel, node)):
+        accept_noise(run, panel, side)
+    return [panel]
+
+
+def _gap_flag(panel: Panel, side: int) -> int:
+    return GAP_NOISE << (2 * panel.fitted().form + side)
+
+
+def can_test_gap(panel: Panel, side: int) -> bool:
+    return is_untried(panel, _gap_flag(panel, side))
+
+
+def test_gap(run: Run, panel: Panel, side: int) -> Move:
+    """Disregard the probes from where they turn to noise, if they do."""
+    note_attempt(panel, _gap_flag(panel, side))
+    if (yield from find_gap_noise(run, panel, side)):
+        believe(panel, panel.fitted(), run.weight)
+    return [panel]
+
+
+def accept_noise(run: Run, panel: Panel, side: int) -> list[Panel]:
+    """Mark a panel as noisy: ALL_OVER, or towards one end."""
+    model = panel.fitted()
+    panel.noisy = True
+    if side != ALL_OVER:
+        note_attempt(panel, AVERAGING)  # more nodes would only go deeper into the noise
+        panel.gap(side).noise_depth = panel.rule.gap
+        if not model.is_singular() and error_at_half(panel) < model.truncation:
+            halve_level(run, panel)
+    elif panel.map.is_linear() and not run.noise:
+        run.noise = model.tail
+    believe(panel, panel.fitted(), run.weight)
+    return [panel]

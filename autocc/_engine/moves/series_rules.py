@@ -1,0 +1,114 @@
+"""The rules for coefficients that decay slowly or not at all: find where the trouble is."""
+
+from autocc._engine.checks.noise import is_faint, is_known_noise, is_within_blur, leaves_only_noise
+from autocc._engine.ends import End
+from autocc._engine.moves.attempts import WIDE_PEAK, is_untried, note_attempt
+from autocc._engine.moves.denoising import ALL_OVER, accept_noise, can_test_series, test_series
+from autocc._engine.moves.end_rules import SLOW_DECAY, end_move
+from autocc._engine.moves.locating import locate
+from autocc._engine.moves.oscillation import count_turns, may_oscillate, sum_oscillation
+from autocc._engine.panel import TOP_LEVEL, Panel
+from autocc._engine.run import Move, Run, at_once
+from autocc._engine.sampling import double, split, split_at
+from autocc._numerics.floats import TINY
+from autocc._numerics.model import Model
+from autocc._numerics.rows import norm
+from autocc._numerics.terms import FIT_LEVEL
+
+# Trouble is local if the roughness at one node is this many times the median (noise reaches 5)...
+LOCAL = 10.0
+# ...and this many times that at all but a few nodes, which a burst of oscillation is not.
+ABOVE_CROWD = 4.0
+FEW_NODES = 14
+# The roughest node is no further than this from the trouble.
+REACH = 2
+# Coefficients that fall less than this per quarter are unresolved: a kink gives 0.36.
+FLAT = 0.5
+# Algebraic decay slows down by more than this from one quarter to the next.
+SLOWING = 1.2
+# Up to this level, doubling is cheaper than a split for an oscillation or a wide peak.
+PATIENT_LEVEL = TOP_LEVEL // 2
+# An error this far below the acceptable one is tested for noise at once.
+SPECK = 1e-4
+# A peak wider than this share of its panel is wide.
+WIDE_PEAK_SHARE = 0.02
+# A bracket whose halves differ by more than this cannot be searched on one even lattice.
+UNEVEN = 4.0
+
+
+def series_move(run: Run, panel: Panel, model: Model) -> Move:
+    n = panel.rule.n
+    decay = model.tail / (model.previous + TINY)
+    earlier_decay = model.previous / (norm(model.coefficients, (n >> 2) - 1, (n >> 1) - 1) + TINY)
+    unresolved = earlier_decay > FLAT and not is_faint(model)
+
+    if is_known_noise(run, panel) or (decay > FLAT and is_within_blur(panel)):
+        return at_once(accept_noise(run, panel, ALL_OVER))
+    if may_oscillate(panel):
+        return sum_oscillation(run, panel)
+    if unresolved and count_turns(panel.values) > n / 4:
+        if _may_be_loud_noise(run, panel):
+            return test_series(run, panel, model.roughest_node(), ALL_OVER)
+        if panel.can_double(PATIENT_LEVEL):
+            return double(run, panel)
+
+    node = model.roughest_node()
+    local, side = _stands_out(model, node), int(2 * node > n)
+    for end in (0, 1):
+        if _is_noise_from_gap(panel, model, end, node):
+            return at_once(accept_noise(run, panel, end))
+    if local and min(node, n - node) <= REACH:
+        return end_move(run, panel, model, side)
+    if decay < min(SLOW_DECAY, SLOWING * earlier_decay) and panel.can_double():
+        return double(run, panel)
+    if is_faint(model) and n >= FIT_LEVEL and can_test_series(panel):
+        return test_series(run, panel, node, ALL_OVER)
+    if local and (is_untried(panel, WIDE_PEAK) or n >= PATIENT_LEVEL):
+        return _cut_at_spot(run, panel, node)
+    if panel.can_double(TOP_LEVEL if local or unresolved else FIT_LEVEL):
+        return double(run, panel)
+    # Slow decay with no one cause is a crowd of kinks, so it is cut into even quarters.
+    return split_at(run, panel, [n >> 1] if unresolved else [n // 3, n >> 1, n - n // 3])
+
+
+def _may_be_loud_noise(run: Run, panel: Panel) -> bool:
+    """What is far within an absolute tolerance may be the rounding of an integral that is zero."""
+    return (run.excess < SPECK or not panel.can_double(PATIENT_LEVEL)) and can_test_series(panel)
+
+
+def _stands_out(model: Model, node: int) -> bool:
+    roughness = model.roughness()
+    height, rough, crowd = roughness[node - 1], 0, 0
+    for other in roughness:
+        rough += LOCAL * other >= height
+        crowd += ABOVE_CROWD * other >= height
+    return rough < (model.rule.n >> 1) - 1 and crowd < FEW_NODES
+
+
+def _is_noise_from_gap(panel: Panel, model: Model, side: int, node: int) -> bool:
+    """Return whether noise that the probes found at an end reaches up to the roughest node."""
+    gap, n = panel.gaps[side], panel.rule.n
+    if gap is None or not gap.noise_depth:
+        return False
+    nearby = (n - node if side else node) <= n >> 3
+    return (model.laws[side] is not None or nearby) and leaves_only_noise(model)
+
+
+def _cut_at_spot(run: Run, panel: Panel, node: int) -> Move:
+    """Cut at a singularity, or on both flanks of a peak with the nodes graded towards it."""
+    first, last = max(node - REACH - 1, 1), min(node + REACH + 1, panel.rule.n - 1)
+    low, centre, high = panel.x[first], panel.x[node], panel.x[last]
+    if max(high - centre, centre - low) > UNEVEN * min(high - centre, centre - low):
+        return (yield from split_at(run, panel, [first, last]))
+    spot = yield from locate(low, high)
+    if spot and not spot.width:
+        return (yield from split(run, panel, [End(spot.x, found=spot.law)]))
+    share = panel.rule.t[last] - panel.rule.t[first]
+    narrow = spot is not None and spot.width / (high - low) * share < WIDE_PEAK_SHARE
+    if not narrow and panel.can_double(PATIENT_LEVEL):
+        note_attempt(panel, WIDE_PEAK)
+        return (yield from double(run, panel))
+    if spot is None:
+        return (yield from split_at(run, panel, [first, last]))
+    flanks = [End(spot.x + sign * spot.width, seam=True, anchor=spot.x) for sign in [-1.0, 1.0]]
+    return (yield from split(run, panel, flanks))

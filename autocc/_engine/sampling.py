@@ -1,0 +1,184 @@
+"""The ways to put samples into panels: open, double, split, and probe an end."""
+
+from autocc._engine.asks import Asks
+from autocc._engine.ends import PROBE_ULPS, End
+from autocc._engine.models.assess import assess
+from autocc._engine.moves.attempts import AT_ONE_LEVEL
+from autocc._engine.panel import Panel, Witnesses
+from autocc._engine.run import Move, Run
+from autocc._numerics.chebyshev import FIRST_LEVEL, OFF_GRID, PROBE_DEPTH, refined, rule
+from autocc._numerics.floats import INF, PI, count_below
+from autocc._numerics.ladders import Ladder
+from autocc._numerics.rows import Row, argsort, isfinite, nextafter, sin
+from autocc._status import Status
+
+# A graded panel starts a level up, and two if it spans this many e-folds at a tight tolerance.
+LONG_SPAN = 4.0
+# From this level on, a whole wave packet fits between the witnesses and could alias to a smooth
+# bump. So each doubling takes one more, where the series is roughest.
+PACKET_LEVEL = 64
+
+
+def open_first(run: Run, ends: list[End], scouts: Witnesses | None) -> Asks[None]:
+    """Open the first panels. Having no parent's samples, each takes a witness of its own."""
+    panels = _cover(run, ends)
+    x = _place_nodes(run, panels)
+    if not len(x):  # no float lies inside the whole range
+        panels[0].x = x = [panels[0].map.a]
+    roomy = [panel for panel in panels if panel.can_hold(FIRST_LEVEL)]
+    witnesses = [panel.map.point(0, OFF_GRID) for panel in roomy]
+    raw = yield witnesses + x  # so that f's first argument is an ordinary one, and no probe
+    _hand_out(run, panels, raw, len(roomy))
+    for index, panel in enumerate(roomy):
+        panel.witnesses.add(witnesses[index], raw[index])
+    if scouts:
+        share_out(panels, scouts.x, scouts.raw)
+    # If the caller's points alone exceed the limit, it applies to the panels added to them.
+    run.room -= len(panels) if len(panels) <= run.room else 0
+    run.ledger.add(panels)
+
+
+def open_within(run: Run, ends: list[End], parent: Panel) -> Move:
+    """Return sampled panels between the ends, with the parent's samples as witnesses."""
+    panels = _cover(run, ends)
+    for panel in panels:
+        panel.generation = parent.generation + 1
+    raw = yield _place_nodes(run, panels)
+    _hand_out(run, panels, raw, 0)
+    # The probes stay behind: each piece takes its own, and knows when not to believe them.
+    share_out(panels, parent.x[1:-1], parent.raw[1:-1])
+    share_out(panels, parent.witnesses.x, parent.witnesses.raw)
+    return panels
+
+
+def _cover(run: Run, ends: list[End]) -> list[Panel]:
+    panels = run.weight.cover(ends[0], ends[1])
+    for k in range(2, len(ends)):
+        panels.extend(run.weight.cover(ends[k - 1], ends[k]))
+    return panels
+
+
+def _place_nodes(run: Run, panels: list[Panel]) -> Row:
+    """Choose each new panel's level and points; return all the points."""
+    points: Row = []
+    for panel in panels:
+        placement = panel.map
+        if not placement.is_linear() and isfinite(placement.b - placement.a):
+            n = FIRST_LEVEL * (4 if run.goal.is_exacting() and placement.scale > LONG_SPAN else 2)
+            if panel.can_hold(n):
+                panel.rule = rule(n)
+        panel.x = x = placement.place(panel.rule.t, panel.rule.u)
+        if not panel.can_hold(panel.rule.n):
+            panel.x = _distinct_floats(x, placement.a, placement.b)
+        else:
+            for side in (0, 1):
+                depth = PROBE_ULPS * placement.grains[side]
+                if depth > PROBE_DEPTH:
+                    x[-side] = placement.point(side, depth)
+        points.extend(panel.x)
+    return points
+
+
+def _distinct_floats(points: Row, a: float, b: float) -> Row:
+    low, high = nextafter(a, INF), nextafter(b, -INF)
+    distinct: Row = []
+    for index in argsort(points):
+        x = max(low, min(points[index], high))
+        if low <= high and not (len(distinct) and x == distinct[-1]):
+            distinct.append(x)
+    return distinct
+
+
+def _hand_out(run: Run, panels: list[Panel], raw: Row, start: int) -> None:
+    for panel in panels:
+        panel.evaluations = count = len(panel.x)
+        panel.raw = raw[start : start + count]
+        panel.values = run.weight.apply(panel.map, panel.x, panel.raw)
+        assess(panel, run.weight)
+        start += count
+
+
+def share_out(panels: list[Panel], points: Row, raw: Row) -> None:
+    """Give each panel, in order along x, the samples that lie inside it as witnesses."""
+    starts = [panel.map.a for panel in panels]
+    for x, value in zip(points, raw):
+        index = count_below(starts, x) - 1
+        if index >= 0 and x < panels[index].map.b:
+            panels[index].witnesses.add(x, value)
+
+
+def double(run: Run, panel: Panel) -> Move:
+    return raise_level(run, panel, 2 * panel.rule.n)
+
+
+def raise_level(run: Run, panel: Panel, n: int) -> Move:
+    """Take the samples that level n adds, and judge the panel anew."""
+    yield from extend(run, panel, n)
+    assess(panel, run.weight)
+    return [panel]
+
+
+def extend(run: Run, panel: Panel, n: int) -> Asks[None]:
+    level, stride, model = rule(n), n // panel.rule.n, panel.model
+    x = panel.map.place(_new_entries(level.t, stride), _new_entries(level.u, stride))
+    wary = n >= PACKET_LEVEL and stride == 2 and model is not None and model.rule is panel.rule
+    if wary:
+        node = min(max(panel.fitted().roughest_node(), 2), panel.rule.n - 2)
+        x.append(panel.map.point(0, sin(PI * (2 * node + OFF_GRID) / 2 / n) ** 2))
+    raw = yield x
+    count = len(x) - wary
+    if wary:
+        panel.witnesses.add(x[count], raw[count])
+    panel.rule = level
+    panel.x, panel.raw = refined(panel.x, x[:count], stride), refined(panel.raw, raw[:count], stride)
+    panel.values = run.weight.apply(panel.map, panel.x, panel.raw)
+    panel.attempts &= ~AT_ONE_LEVEL
+
+
+def _new_entries(row: Row, stride: int) -> Row:
+    return row[1::2] if stride == 2 else [x for j, x in enumerate(row) if j & (stride - 1)]
+
+
+def halve_level(run: Run, panel: Panel) -> None:
+    """Forget the last doubling."""
+    panel.rule = rule(panel.rule.n >> 1)
+    panel.x, panel.raw = panel.x[::2], panel.raw[::2]
+    panel.values = run.weight.apply(panel.map, panel.x, panel.raw)
+    assess(panel, run.weight)
+
+
+def split(run: Run, panel: Panel, cuts: list[End], without: End | None = None) -> Move:
+    """Replace a panel by pieces, leaving out the one that touches the end `without`."""
+    left, right, anchor = panel.ends[0], panel.ends[1], panel.map.anchor
+    ends = [left]
+    for index in argsort([cut.x for cut in cuts]):
+        if ends[-1].x < cuts[index].x < right.x:
+            ends.append(cuts[index])
+    if len(ends) == 1:
+        return panel.settle(Status.UNRESOLVED)
+    if not isfinite(right.x - left.x):
+        # A tail takes its scale from its anchor, so it must not start at a nearer one.
+        last = ends[-1] if right.x == INF else ends[1]
+        if last.is_anchored() and last.anchor != anchor and isfinite(2 * last.x - anchor):
+            ends.insert(len(ends) if right.x == INF else 1, End(2 * last.x - anchor, seam=True))
+    if len(ends) - 1 > run.room:
+        return panel.settle(Status.BUDGET)
+    for cut in ends[1:]:
+        if not cut.is_anchored():
+            cut.anchor = anchor
+    ends.append(right)
+    pieces = yield from open_within(run, [end for end in ends if end is not without], panel)
+    run.room -= len(pieces) - 1
+    return pieces
+
+
+def split_at(run: Run, panel: Panel, nodes: list[int]) -> Move:
+    return split(run, panel, [End(panel.x[node], seam=True) for node in nodes])
+
+
+def sample_depths(run: Run, panel: Panel, side: int, depths: Row) -> Asks[Ladder]:
+    """Sample near `depths` from one end; return the depths after rounding, and the values."""
+    placement = panel.map
+    x = [placement.point(side, depth) for depth in depths]
+    raw = yield x
+    return Ladder(placement.depths(side, x), run.weight.apply(placement, x, raw))

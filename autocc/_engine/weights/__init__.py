@@ -1,0 +1,1 @@
+"""Factors on f that are known in closed form."""

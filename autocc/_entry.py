@@ -1,0 +1,23 @@
+"""The engine's entry points. All that this module imports, however indirectly, is compiled."""
+
+from autocc._diagnostics.details import describe_panel
+from autocc._fronts.dropin import solve_quad
+from autocc._fronts.solvers import (
+    check_batch,
+    extrapolated,
+    pieces_and_orders,
+    sample_closed,
+    solve_chunk,
+    solve_one,
+)
+
+__all__ = [
+    "check_batch",
+    "describe_panel",
+    "extrapolated",
+    "pieces_and_orders",
+    "sample_closed",
+    "solve_chunk",
+    "solve_one",
+    "solve_quad",
+]

@@ -1,0 +1,14 @@
+"""The options that `integrate` and `integrate_many` pass on as they are."""
+
+from typing import Any, NamedTuple
+
+
+class Options(NamedTuple):
+    tol: Any
+    atol: Any
+    points: Any
+    weight: Any
+    method: Any
+    vectorized: Any
+    max_evals: Any
+    probe: Any
