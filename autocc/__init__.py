@@ -8,14 +8,14 @@ from ._fronts.quad import quad
 from ._status import Status
 
 if _typing.TYPE_CHECKING:
+    from ._diagnostics.result import Result
     from ._fronts.integrate import integrate
     from ._fronts.many import BatchResult, integrate_many
     from ._fronts.paper import clenshaw_curtis, richardson
-    from ._diagnostics.result import Result
 
 __all__ = [
-    "BatchResult",
     "COMPILED",
+    "BatchResult",
     "Result",
     "Status",
     "clenshaw_curtis",

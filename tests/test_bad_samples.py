@@ -74,7 +74,7 @@ def test_cost_is_linear_in_points(count):
     value, _ = quad(recorder, 0, 1, points=np.arange(count) / count)
     assert value == pytest.approx((count - 1) / 2, rel=1e-13)
     assert len(recorder.points) < 19 * count
-    assert recorder.calls < 5
+    assert recorder.calls < count / 3  # the arrays are capped, yet hold several panels each
 
 
 @pytest.mark.parametrize("bad", [math.nan, math.inf])

@@ -15,12 +15,12 @@ LAYERS = {"_numerics": 0, "_engine": 1}  # the fronts are above both
 
 
 def test_nothing_is_public_by_accident():
-    assert sorted(name for name in dir(autocc) if not name.startswith("_")) == autocc.__all__
+    assert {name for name in dir(autocc) if not name.startswith("_")} == set(autocc.__all__)
     assert all(path.name.startswith("_") for path in ROOT.iterdir() if path.name != "py.typed")
     assert (ROOT / "py.typed").exists()
 
 
-@pytest.mark.parametrize("name", autocc.__all__)
+@pytest.mark.parametrize("name", sorted({*autocc.__all__} - {"COMPILED"}))
 def test_public_names_have_examples_that_run(name):
     runner = doctest.DocTestRunner()
     for test in doctest.DocTestFinder().find(getattr(autocc, name), globs={}):

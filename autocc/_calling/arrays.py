@@ -101,7 +101,7 @@ class ArrayCaller(Caller):
         """Turn to floats, unless the exception came from outside: such a one does not repeat."""
         sentinel = self._sentinel_task if self.state == VERIFIED else None
         self.state = REFUSED
-        if isinstance(error, TypeError) or isinstance(error, DOMAIN_ERRORS):
+        if isinstance(error, (TypeError, DOMAIN_ERRORS)):
             return
         if isinstance(error, Exception):
             try:
@@ -147,7 +147,9 @@ class ArrayCaller(Caller):
 def _most_informative(values: Values) -> int:
     best = -1
     for index in range(len(values.real)):
-        if values.is_informative(index) and (best < 0 or values.size_at(index) > values.size_at(best)):
+        if values.is_informative(index) and (
+            best < 0 or values.size_at(index) > values.size_at(best)
+        ):
             best = index
     return best
 

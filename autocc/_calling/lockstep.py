@@ -2,7 +2,14 @@
 
 from typing import Any
 
-from autocc._calling.arrays import BLANK, MOST_CHECKS, REFUSED, SHORTEST_ARRAY, UNTESTED, ArrayCaller
+from autocc._calling.arrays import (
+    BLANK,
+    MOST_CHECKS,
+    REFUSED,
+    SHORTEST_ARRAY,
+    UNTESTED,
+    ArrayCaller,
+)
 from autocc._calling.context import SEARCHING, process_id
 from autocc._calling.single import choose_caller, finish, first_state
 from autocc._calling.task import Task
@@ -23,7 +30,7 @@ class JoinedCaller(ArrayCaller):
     _starts: Row  # of each task's points, and the end of the last
 
     def join(self, tasks: list[Task]) -> Values | None:
-        """Return f at all the points that the tasks want, or None if it cannot take them at once."""
+        """Return f at all the points that the tasks want, or None if it needs them apart."""
         points: Row = []
         self._tasks, self._starts = tasks, [0.0]
         for task in tasks:

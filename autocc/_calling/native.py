@@ -42,7 +42,7 @@ class NativeCaller(Caller):
 def is_native(func: Any) -> bool:
     # Whoever made a LowLevelCallable has imported scipy.
     low_level = getattr(sys.modules.get("scipy"), "LowLevelCallable", ())
-    return isinstance(func, _CTYPES_FUNCTION) or isinstance(func, low_level)
+    return isinstance(func, (_CTYPES_FUNCTION, low_level))
 
 
 def native_caller(func: Any, args: Any) -> NativeCaller:

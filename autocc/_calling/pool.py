@@ -95,7 +95,9 @@ class Pool:
     def outcomes(self, job: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         """Yield what the job returns for each item, or the exception that it raises."""
         try:
-            for result in self.mapper(partial(_in_worker, job, SEARCHING.get() == os.getpid()), items):
+            for result in self.mapper(
+                partial(_in_worker, job, SEARCHING.get() == os.getpid()), items
+            ):
                 # Dask's Client.map gives futures.
                 result = result.result() if hasattr(result, "add_done_callback") else result
                 yield result.restored() if isinstance(result, _Raised) else result
@@ -129,8 +131,8 @@ class Pool:
 
 
 @contextmanager
-def open_pool(workers: Workers, payload: Any) -> Iterator[Pool | None]:
-    """Yield None for serial work. `payload` is what the processes will have to be sent."""
+def open_pool(workers: Workers, func: Any, data: Any) -> Iterator[Pool | None]:
+    """Yield None for serial work. The processes will have to be sent `func` and `data`."""
     if callable(workers):
         yield Pool(workers, DEFAULT_PIECES)
         return
@@ -139,14 +141,12 @@ def open_pool(workers: Workers, payload: Any) -> Iterator[Pool | None]:
         yield None
         return
     try:
-        pickled = pickle.dumps(payload)
+        pickle.dumps((func, data))
     except Exception as error:
         raise _unpicklable(error) from error
-    from concurrent.futures import ProcessPoolExecutor
+    from autocc._calling.processes import start_workers, stop_at_once
 
-    from autocc._calling.processes import start_context, stop_at_once
-
-    executor = ProcessPoolExecutor(count, start_context(pickled))
+    executor = start_workers(count, func)
     try:
         yield Pool(executor.map, count)
     except BaseException:

@@ -131,7 +131,10 @@ class Task:
         if outcome.error < aim < INF:
             atol = aim * sqrt(1 - (outcome.error / aim) ** 2)
         blank = not outcome.mass and not self._has_imaginary
-        self._begin(Goal(goal.rtol, atol, goal.fallback_rtol, goal.fallback_atol), self._may_search and blank)
+        self._begin(
+            Goal(goal.rtol, atol, goal.fallback_rtol, goal.fallback_atol),
+            self._may_search and blank,
+        )
         return True
 
     def _keep_imaginary(self, values: Row, imaginary: Row | None) -> None:

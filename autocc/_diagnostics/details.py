@@ -27,7 +27,17 @@ def summarise(task: Task, sign: float) -> Any:
         value, panels = complex(value, sign * imaginary.value), panels + imaginary.panels
         rows.extend([_row(panel, "imag", weight) for panel in imaginary.panels])
     message, found = explain(whole, "max_evals"), singularities(panels)
-    return value, whole.error, task.tally.count, whole.status, message, rows, found, list(real.trace), sign
+    return (
+        value,
+        whole.error,
+        task.tally.count,
+        whole.status,
+        message,
+        rows,
+        found,
+        list(real.trace),
+        sign,
+    )
 
 
 def _row(panel: Panel, part: str, weight: Weight) -> Any:

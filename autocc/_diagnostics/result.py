@@ -165,7 +165,9 @@ class Result:
     @property
     def history(self) -> tuple[Step, ...]:
         """Evaluations, value and error after each move (of the real part, if there are two)."""
-        steps = [Step(int(n), self._sign * value, error) for n, value, error in _triples(self._trace)]
+        steps = [
+            Step(int(n), self._sign * value, error) for n, value, error in _triples(self._trace)
+        ]
         return (*steps[:-1], Step(self.neval, self.value.real, self.error))
 
     @property

@@ -63,7 +63,9 @@ def _needs_work(run: Run) -> bool:
     run.stopped = Status.NOISE if spent > run.deadline else None
     settled = ledger.settled_error
     hopeless = settled > wish and doubt < HOPELESS * min(settled, mass)
-    return ledger.has_open_panels() and not (doubt + settled <= wish or hopeless or spent > run.deadline)
+    return ledger.has_open_panels() and not (
+        doubt + settled <= wish or hopeless or spent > run.deadline
+    )
 
 
 def _record_step(run: Run, error: float) -> None:

@@ -104,7 +104,9 @@ class Reciprocal(Map):
 
     def place(self, t: Row, u: Row) -> Row:
         anchor, offset = self.anchor, self._offset
-        return [max(-LARGEST, min(anchor + offset / d, LARGEST)) for d in (u if self._far_side else t)]
+        return [
+            max(-LARGEST, min(anchor + offset / d, LARGEST)) for d in (u if self._far_side else t)
+        ]
 
     def point(self, side: int, depth: float) -> float:
         return self.anchor + divide(self._offset, depth if side == self._far_side else 1 - depth)
@@ -114,7 +116,9 @@ class Reciprocal(Map):
 
     def weigh(self, points: Row, values: Row) -> Row:
         anchor, offset = self.anchor, self._offset
-        return [value * abs(x - anchor) * ((x - anchor) / offset) for x, value in zip(points, values)]
+        return [
+            value * abs(x - anchor) * ((x - anchor) / offset) for x, value in zip(points, values)
+        ]
 
 
 def law_in_x(law: Law, location: float) -> Law:

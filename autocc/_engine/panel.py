@@ -8,7 +8,7 @@ from autocc._engine.maps import Logarithmic, Map, Reciprocal
 from autocc._numerics.chebyshev import FIRST_LEVEL, Rule, rule
 from autocc._numerics.floats import EPS, INF, NAN, inward
 from autocc._numerics.ladders import Ladder
-from autocc._numerics.model import Law, Laws, Model, NO_LAWS
+from autocc._numerics.model import NO_LAWS, Law, Laws, Model
 from autocc._numerics.rows import Row, argsort, ulp
 from autocc._status import Status
 

@@ -65,7 +65,9 @@ class Run:
     may_search: bool = True  # for mass, if every sample is zero
     searching: bool = False
 
-    def __init__(self, problem: Problem, tally: Tally, solve: Callable[["Run"], Asks[None]]) -> None:
+    def __init__(
+        self, problem: Problem, tally: Tally, solve: Callable[["Run"], Asks[None]]
+    ) -> None:
         self.problem, self.goal, self.weight = problem, problem.goal, problem.weight
         self.tally, self.spent_before, self.solve = tally, tally.count, solve
         self.ledger, self.trace, self.room = Ledger(), [], problem.limit

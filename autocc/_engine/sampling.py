@@ -130,7 +130,10 @@ def extend(run: Run, panel: Panel, n: int) -> Asks[None]:
     if wary:
         panel.witnesses.add(x[count], raw[count])
     panel.rule = level
-    panel.x, panel.raw = refined(panel.x, x[:count], stride), refined(panel.raw, raw[:count], stride)
+    panel.x, panel.raw = (
+        refined(panel.x, x[:count], stride),
+        refined(panel.raw, raw[:count], stride),
+    )
     panel.values = run.weight.apply(panel.map, panel.x, panel.raw)
     panel.attempts &= ~AT_ONE_LEVEL
 

@@ -29,7 +29,11 @@ HIGHEST_LOG_POWER = 64.0
 
 def read_goal(tol: Any, atol: Any) -> Goal:
     absolute = tolerance(atol, "atol")
-    return Goal(DEFAULT_TOL, absolute, SCIPY_TOL) if tol is None else Goal(tolerance(tol, "tol"), absolute)
+    return (
+        Goal(DEFAULT_TOL, absolute, SCIPY_TOL)
+        if tol is None
+        else Goal(tolerance(tol, "tol"), absolute)
+    )
 
 
 def read_method(method: Any) -> int:
@@ -65,7 +69,9 @@ def _edges(a: float, b: float, places: Row) -> Row:
 
 def read_laws(exponents: Any) -> dict[float, Law]:
     if not isinstance(exponents, Mapping):
-        raise TypeError(f"exponents must map places to exponents, as {{0: -0.5}}, not {exponents!r}")
+        raise TypeError(
+            f"exponents must map places to exponents, as {{0: -0.5}}, not {exponents!r}"
+        )
     laws: dict[float, Law] = {}
     for place, given in exponents.items():
         name, x = f"exponents[{place!r}]", limit_value(place, "in the keys of exponents")
@@ -78,7 +84,9 @@ def read_laws(exponents: Any) -> dict[float, Law]:
         law = law_in_x(Law(real(pair[0], name), int(min(log_power, HIGHEST_LOG_POWER))), x)
         if not -1 < law.exponent < INF:
             bound = "above" if isfinite(x) else "below"
-            raise ValueError(f"{name} must be {bound} -1 for the integral to exist, not {pair[0]!r}")
+            raise ValueError(
+                f"{name} must be {bound} -1 for the integral to exist, not {pair[0]!r}"
+            )
         laws[x] = law
     return laws
 

@@ -81,9 +81,16 @@ def solve_quad(
     sign, first, second = -1.0 if start > stop else 1.0, task.outcome(), task.imaginary
     extras = _report(task, first, options, in_full)
     if second is None:
-        return (sign * first.value, first.error, *extras) if in_full else (sign * first.value, first.error)
+        return (
+            (sign * first.value, first.error, *extras)
+            if in_full
+            else (sign * first.value, first.error)
+        )
     more = _report(task, second, options, in_full)
-    value, error = complex(sign * first.value, sign * second.value), complex(first.error, second.error)
+    value, error = (
+        complex(sign * first.value, sign * second.value),
+        complex(first.error, second.error),
+    )
     return (value, error, {"real": extras, "imag": more}) if in_full else (value, error)
 
 
@@ -113,7 +120,10 @@ def falls_short(task: Task, part: Outcome) -> bool:
     size = mass = 0.0
     for other in (task.real, task.imaginary):
         if other:
-            size, mass = hypot(size, other.value if isfinite(other.value) else 0.0), mass + other.mass
+            size, mass = (
+                hypot(size, other.value if isfinite(other.value) else 0.0),
+                mass + other.mass,
+            )
     allowed = goal.acceptable(size, mass)
     if goal is DEFAULT_GOAL and part.status is Status.NOISE and any(p.noisy for p in part.panels):
         allowed = max(allowed, SINGLE_PRECISION * part.mass)

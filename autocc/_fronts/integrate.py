@@ -66,5 +66,5 @@ def integrate(
     options = Options(tol, atol, points, weight, method, vectorized, max_evals, probe)
     if type(workers) is int and workers == 1:
         return make_result(*solve_one(func, a, b, args, exponents, wvar, options, None))
-    with open_pool(workers, (func, args)) as pool:
+    with open_pool(workers, func, args) as pool:
         return make_result(*solve_one(func, a, b, args, exponents, wvar, options, pool))

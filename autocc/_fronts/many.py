@@ -108,7 +108,7 @@ def integrate_many(
     step = min(max(math.ceil(size / FEWEST_CHUNKS), 1), LARGEST_CHUNK)
     chunks = [whole.take(slice(start, start + step)) for start in range(0, max(size, 1), step)]
     solve = partial(_solve, func, options)
-    with open_pool(workers, (solve, chunks[0])) as pool:
+    with open_pool(workers, func, (options, chunks[0])) as pool:
         results = pool.map(solve, chunks) if pool else (solve(chunk) for chunk in chunks)
         columns = zip(*(_with_bar(results, size) if progress else results), strict=True)
     value, error, neval, status = (np.concatenate(column).reshape(shape) for column in columns)

@@ -155,7 +155,11 @@ def _holds_ints(items: Any) -> bool:
 
 def _from_list(items: Any) -> Any:
     if _has_units(_first(items)):
-        return np.stack([_from_list(item) for item in items]) if isinstance(items, list | tuple) else items
+        return (
+            np.stack([_from_list(item) for item in items])
+            if isinstance(items, list | tuple)
+            else items
+        )
     array = np.asarray(items)
     if _holds_ints(items) and array.dtype.kind != "O" and np.abs(array).max() > EXACT_INTEGERS:
         return np.array(items, object)
@@ -188,7 +192,9 @@ def gather(
 
     for mask in seen.masks:
         a = np.where(mask, np.nan, a)
-    columns = Members(a, b, args, exponents, wvar).changed(lambda c: Column(flat(c.values), c.whole))
+    columns = Members(a, b, args, exponents, wvar).changed(
+        lambda c: Column(flat(c.values), c.whole)
+    )
     return shape, Members(flat(a), flat(b), *columns)
 
 

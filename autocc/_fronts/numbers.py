@@ -71,8 +71,14 @@ def read_points(points: Any) -> Row:
     if not isinstance(points, (list, tuple)):
         if np.ma.isMaskedArray(points):
             points = points.compressed()
-        if hasattr(points, "__array__") and not (hasattr(points, "unit") or hasattr(points, "magnitude")):
+        if hasattr(points, "__array__") and not (
+            hasattr(points, "unit") or hasattr(points, "magnitude")
+        ):
             points = np.asarray(points).ravel().tolist()
-        elif isinstance(points, (str, bytes)) or not isinstance(points, Iterable) or not getattr(points, "ndim", 1):
+        elif (
+            isinstance(points, (str, bytes))
+            or not isinstance(points, Iterable)
+            or not getattr(points, "ndim", 1)
+        ):
             return [real(points, "points")]
     return [x for item in points for x in read_points(item)]

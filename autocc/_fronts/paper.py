@@ -37,7 +37,12 @@ def clenshaw_curtis(func: Callable[[Any], Any], n: int, a: float = -1, b: float 
 
 
 def richardson(
-    func: Callable[[Any], Any], n: int, q: int, exponents: Mapping[Any, Any], a: float = -1, b: float = 1
+    func: Callable[[Any], Any],
+    n: int,
+    q: int,
+    exponents: Mapping[Any, Any],
+    a: float = -1,
+    b: float = 1,
 ) -> float:
     """Return R(q, n): q steps of Richardson extrapolation on the rules n, 2n, ..., 2^q n.
 

@@ -60,13 +60,16 @@ def _opening(outcome: Outcome, options: InfoOptions) -> str:
     if options.cycles:
         return "Bad integrand behavior occurs within one or more of the cycles."
     if status is Status.BUDGET:
-        return f"The maximum number of subdivisions ({options.limit or DEFAULT_LIMIT}) has been achieved."
+        limit = options.limit or DEFAULT_LIMIT
+        return f"The maximum number of subdivisions ({limit}) has been achieved."
     if status is not Status.UNRESOLVED:
         return (
             "The occurrence of roundoff error is detected, which prevents \n"
             "  the requested tolerance from being achieved."
         )
-    if panel and (panel.estimate.remainder or (panel.verdict and panel.verdict.place == panel.verdict.place)):
+    if panel and (
+        panel.estimate.remainder or (panel.verdict and panel.verdict.place == panel.verdict.place)
+    ):
         return "The algorithm does not converge."
     return "Extremely bad integrand behavior occurs at some points of the\n  integration interval."
 
@@ -120,7 +123,9 @@ def basic_info(outcome: Outcome, neval: int, limit: int) -> Any:
         "iord": _padded([float(k) for k in argsort([-error for error in errors])], length, int32),
         "alist": _padded(starts, length),
         "blist": _padded(stops, length),
-        "rlist": _padded([sum(panel.estimate.value for panel in group) for group in groups], length),
+        "rlist": _padded(
+            [sum(panel.estimate.value for panel in group) for group in groups], length
+        ),
         "elist": _padded(errors, length),
     }
     if not len(groups):

@@ -28,7 +28,6 @@ from autocc._numerics.floats import NAN
 from autocc._numerics.rows import Row, from_array, to_array
 
 
-
 class _Settings:
     """The options that `integrate` and `integrate_many` share, checked."""
 
@@ -105,7 +104,9 @@ def solve_chunk(func: Any, options: Any, members: Any) -> Any:
     return value, to_array(columns[2]), to_array(columns[3]), to_array(columns[4])
 
 
-def _member(settings: _Settings, members: Any, varied: bool, index: int, a: float, b: float) -> Task:
+def _member(
+    settings: _Settings, members: Any, varied: bool, index: int, a: float, b: float
+) -> Task:
     if a != a or b != b:
         problem = Problem([0.0, 1.0], settings.goal, foregone_weight(NAN))
     else:

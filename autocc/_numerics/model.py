@@ -6,7 +6,17 @@ import attrs
 
 from autocc._numerics.chebyshev import PROBE_DEPTH, Rule
 from autocc._numerics.floats import EPS, NAN, ROUNDING, TINY, inward, peak_index
-from autocc._numerics.rows import Row, absolute_dot, chebyshev_series, dot, log, multiply, norm, power, sqrt
+from autocc._numerics.rows import (
+    Row,
+    absolute_dot,
+    chebyshev_series,
+    dot,
+    log,
+    multiply,
+    norm,
+    power,
+    sqrt,
+)
 from autocc._numerics.special import beta, digamma
 
 # Decay by this factor over a quarter of the coefficients is taken for geometric.

@@ -127,7 +127,9 @@ class _FixedLaw:
             terms = Terms(self.exponent, [], amplitudes)
         uncertainty = CONFIDENCE * scatter / (abs(parts[0]) + scatter + TINY) * EXPONENT_LEVERAGE
         law = Law(self.exponent, self.log_power, uncertainty + EPS)
-        return TermFit(terms, law, scatter, ABSORBED * CONFIDENCE * scatter * self._leverages[count - 1])
+        return TermFit(
+            terms, law, scatter, ABSORBED * CONFIDENCE * scatter * self._leverages[count - 1]
+        )
 
 
 _tables: dict[int, _Tables] = {}

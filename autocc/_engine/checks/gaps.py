@@ -83,7 +83,9 @@ def departures(panel: Panel, model: Model, side: int, ulps: int = BLUR_ULPS) -> 
             if model.terms and not model.powers[side]:
                 size = abs(guess - inward(model.smooth, side, 0))
             miss = max(abs(value - guess) - size * blur / depth, 0.0) if isfinite(value) else NAN
-            fuzz = model.fuzz * power(depth, model.powers[side]) if model.powers[side] else model.fuzz
+            fuzz = (
+                model.fuzz * power(depth, model.powers[side]) if model.powers[side] else model.fuzz
+            )
             rows.append(Departure(depth, guess, miss, fuzz + 4 * EPS * abs(guess)))
     return rows
 

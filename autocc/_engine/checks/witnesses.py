@@ -22,7 +22,9 @@ def hear_witnesses(panel: Panel, weight: Weight) -> None:
     t = placement.depths(0, witnesses.x)
     expected = model.at(t, placement.depths(1, witnesses.x) if model.is_singular() else t)
     # The interpolant is itself off by a few tail norms, more towards the ends.
-    allowance = (model.tail + ROUNDING * model.mass) * (NOISY_ALLOWANCE if panel.noisy else ALLOWANCE)
+    allowance = (model.tail + ROUNDING * model.mass) * (
+        NOISY_ALLOWANCE if panel.noisy else ALLOWANCE
+    )
     worst = 0.0
     for k, value in enumerate(weight.apply(placement, witnesses.x, witnesses.raw)):
         miss = abs(value - expected[k])
@@ -30,7 +32,9 @@ def hear_witnesses(panel: Panel, weight: Weight) -> None:
             continue
         u = placement.depth(1, witnesses.x[k])
         excess = miss * sqrt(4 * t[k] * u) - allowance * abs(model.envelope(t[k], u))
-        if worst < excess < INF and not (_is_noise(panel, 0, t[k], miss) or _is_noise(panel, 1, u, miss)):
+        if worst < excess < INF and not (
+            _is_noise(panel, 0, t[k], miss) or _is_noise(panel, 1, u, miss)
+        ):
             worst, witnesses.worst = excess, witnesses.x[k]
     if worst:
         spacing = PI / 2 / model.rule.n
@@ -61,7 +65,11 @@ def suspect_spike(panel: Panel) -> bool:
     heights, tallest = [abs(raw[index]) for index in order], 0.0
     for k in range(2, len(heights) - 2):
         height = heights[k] - UNDERFLOW
-        if tallest < height < INF and height > SPIKE * heights[k - 2] and height > SPIKE * heights[k + 2]:
+        if (
+            tallest < height < INF
+            and height > SPIKE * heights[k - 2]
+            and height > SPIKE * heights[k + 2]
+        ):
             tallest, panel.witnesses.worst = height, x[order[k]]
     if tallest:
         estimate.witness, estimate.doubt = estimate.error + TINY, INF

@@ -51,7 +51,10 @@ def probed_product(panel: Panel) -> Model | None:
     model = _product_model(panel, (left, right)) if left or right else None
     if model:
         smooth = model.smooth
-        model.laws = (checked_law(panel, model, 0, smooth[0]), checked_law(panel, model, 1, smooth[-1]))
+        model.laws = (
+            checked_law(panel, model, 0, smooth[0]),
+            checked_law(panel, model, 1, smooth[-1]),
+        )
         _add_misfit(model, 0)
         _add_misfit(model, 1)
     return model
@@ -66,7 +69,9 @@ def checked_law(panel: Panel, model: Model, side: int, height: float) -> Law | N
     if depths[-1] <= LONG_LEVER:
         return law
     drift = abs(model.misses[side]) / (abs(height) + TINY)
-    return Law(law.exponent, 0, max(law.uncertainty, min(drift, 1.0) / log(model.rule.gap / depths[-1])))
+    return Law(
+        law.exponent, 0, max(law.uncertainty, min(drift, 1.0) / log(model.rule.gap / depths[-1]))
+    )
 
 
 def fitted_product(panel: Panel, sides: list[int], starts: Row) -> Model | None:
@@ -77,7 +82,12 @@ def fitted_product(panel: Panel, sides: list[int], starts: Row) -> Model | None:
         return None
     laws: list[Law | None] = [None, None]
     for side, law in zip(sides, found):
-        if not -1 < law.exponent - law.uncertainty < law.exponent + law.uncertainty < LARGEST_EXPONENT:
+        if (
+            not -1
+            < law.exponent - law.uncertainty
+            < law.exponent + law.uncertainty
+            < LARGEST_EXPONENT
+        ):
             return None
         law.exponent = snapped(law.exponent, law.uncertainty / 2)
         laws[side] = law if law.exponent else None

@@ -112,7 +112,9 @@ def gap_move(run: Run, panel: Panel, side: int) -> Move:
 def _grading_leads_into_noise(panel: Panel, side: int) -> bool:
     estimate, laws = panel.estimate, panel.laws()
     only_noise = estimate.error < MOSTLY * panel.gap_noise() and not laws[side]
-    return panel.gap(side).noise_depth > 0 and (only_noise or estimate.error < LOOSE * estimate.mass)
+    return panel.gap(side).noise_depth > 0 and (
+        only_noise or estimate.error < LOOSE * estimate.mass
+    )
 
 
 def _is_too_blunt_for_noise(run: Run, panel: Panel, side: int) -> bool:

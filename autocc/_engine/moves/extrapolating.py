@@ -70,7 +70,9 @@ def try_extrapolation(run: Run, panel: Panel) -> Move:
     estimate, quarter = panel.estimate, panel.rule.n >> 2
     roughness = panel.expand(panel.values).roughness()
     inside = largest(roughness[quarter:-quarter])
-    if not (inside < QUIET_MIDDLE * largest(roughness) and SAFETY * estimate.gain * inside < run.share):
+    if not (
+        inside < QUIET_MIDDLE * largest(roughness) and SAFETY * estimate.gain * inside < run.share
+    ):
         return [panel]
     for side in (0, 1):
         yield from fill_ladder(run, panel, side)
@@ -126,7 +128,9 @@ def _box_cox(x: float, exponent: float) -> float:
 def _singular(law: Law) -> Law | None:
     if off_whole(law.exponent) > STEADY:
         return law
-    return None if rounded(law.exponent) else Law(0.0, 1, law.uncertainty)  # equal steps are a log's
+    return (
+        None if rounded(law.exponent) else Law(0.0, 1, law.uncertainty)
+    )  # equal steps are a log's
 
 
 def force_method(run: Run, share: float) -> Asks[None]:

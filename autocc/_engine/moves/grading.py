@@ -106,7 +106,9 @@ def _above_noise(
     """If the formula turns to noise while its mass still matters, return the ladder above that."""
     ladder = Ladder([], [])
     for k in range(OUTER_NODES):
-        ladder.add(panel.map.depth(side, inward(panel.x, side, 1 << k)), inward(panel.values, side, 1 << k))
+        ladder.add(
+            panel.map.depth(side, inward(panel.x, side, 1 << k)), inward(panel.values, side, 1 << k)
+        )
     for depth, value in zip(rungs.depths, rungs.values):
         if depth < panel.rule.gap / 2:
             ladder.add(depth, value)

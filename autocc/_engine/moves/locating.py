@@ -8,7 +8,17 @@ import attrs
 
 from autocc._engine.asks import Asks
 from autocc._numerics.chebyshev import refined
-from autocc._numerics.floats import EPS, INF, TINY, all_finite, off_whole, peak, peak_index, ranked, rounded
+from autocc._numerics.floats import (
+    EPS,
+    INF,
+    TINY,
+    all_finite,
+    off_whole,
+    peak,
+    peak_index,
+    ranked,
+    rounded,
+)
 from autocc._numerics.model import Law
 from autocc._numerics.powers import snapped
 from autocc._numerics.rows import Row, floor, isfinite, log, ulp
@@ -85,7 +95,9 @@ def locate(low: float, high: float) -> Asks[Spot | None]:
 
 
 def _curvatures(values: Row) -> Row:
-    return [values[k - 1] - values[k] + (values[k + 1] - values[k]) for k in range(1, len(values) - 1)]
+    return [
+        values[k - 1] - values[k] + (values[k + 1] - values[k]) for k in range(1, len(values) - 1)
+    ]
 
 
 def _bisect(x: float, step: float, window: Row, background: float) -> Asks[Spot | None]:
@@ -115,7 +127,11 @@ def _bisect(x: float, step: float, window: Row, background: float) -> Asks[Spot 
         # Across a kink the three add up to the change of slope, and their centroid is its place.
         change, earlier_bend = on_left + on_here + on_right, bend
         bend = change / step
-        if may_leap and abs(bend - earlier_bend) < STEADY * abs(bend) and strength < 2 * abs(change):
+        if (
+            may_leap
+            and abs(bend - earlier_bend) < STEADY * abs(bend)
+            and strength < 2 * abs(change)
+        ):
             closer = step * LEAP
             centre = x + closer * rounded((on_right - on_left) / change / LEAP)
             may_leap = closer > 4 * ulp(x) and strength * LEAP > 4 * LOST * abs(here)

@@ -166,7 +166,8 @@ def _octave(run: Run, anchor: float, offset: float, index: int) -> Asks[_Octave 
 
 def count_turns(values: Row) -> int:
     return sum(
-        (values[k] > values[k - 1]) != (values[k + 1] > values[k]) for k in range(1, len(values) - 1)
+        (values[k] > values[k - 1]) != (values[k + 1] > values[k])
+        for k in range(1, len(values) - 1)
     )
 
 

@@ -103,7 +103,12 @@ def take_triples(run: Run, panel: Panel, sides: list[int]) -> Move:
     x: Row = []
     for side in sides:
         note_attempt(panel, PROBED_TRIPLE << side)
-        x.extend([panel.map.point(side, d) for d in _absent(panel.gap(side), _triple_depths(panel, side))])
+        x.extend(
+            [
+                panel.map.point(side, d)
+                for d in _absent(panel.gap(side), _triple_depths(panel, side))
+            ]
+        )
     raw = yield x
     for point, value in zip(x, run.weight.apply(panel.map, x, raw)):
         left, right = panel.map.depth(0, point), panel.map.depth(1, point)

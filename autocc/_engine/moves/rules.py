@@ -78,7 +78,9 @@ def _only_remainder_is_left(panel: Panel, model: Model) -> bool:
     if not estimate.remainder > max(series, estimate.gaps[estimate.worse_gap()]):
         return False
     stalled = model.rule.n > FIT_LEVEL and not model.steep
-    return (stalled or series <= AT_ROUNDING * estimate.rounding) and series < RESOLVED * estimate.mass
+    return (
+        stalled or series <= AT_ROUNDING * estimate.rounding
+    ) and series < RESOLVED * estimate.mass
 
 
 def _gap_dominates(run: Run, panel: Panel, model: Model) -> bool:
@@ -130,7 +132,9 @@ def _has_lone_log(panel: Panel, side: int) -> bool:
 
 def _weight_move(run: Run, panel: Panel, model: Model, cuts: list[End]) -> Move:
     """The panel admits no model but a polynomial."""
-    if _converges_geometrically(panel, model) or (panel.rule.n == FIRST_LEVEL and panel.can_double()):
+    if _converges_geometrically(panel, model) or (
+        panel.rule.n == FIRST_LEVEL and panel.can_double()
+    ):
         return double(run, panel)
     if may_oscillate(panel):
         return sum_oscillation(run, panel)

@@ -123,7 +123,9 @@ class Fourier(Weight):
     def fold_whole(self, placement: Map, points: Row, raw: Row) -> Row:
         start = min(max(placement.a, 0.0), placement.b)
         phase = self._turn * self._phase(start)
-        return [y * (phase * _turned(self._frequency * (x - start))).real for x, y in zip(points, raw)]
+        return [
+            y * (phase * _turned(self._frequency * (x - start))).real for x, y in zip(points, raw)
+        ]
 
     def cover(self, left: End, right: End) -> list[Panel]:
         if left.is_finite() and right.is_finite():
@@ -164,7 +166,9 @@ class Fourier(Weight):
             return value, mass, gain
         if placement.is_linear() and model.form == POLYNOMIAL:
             start, stop = self._phase(placement.a), self._phase(placement.b)
-            integral = placement.scale * self._mean(model.coefficients, placement.scale, start, stop)
+            integral = placement.scale * self._mean(
+                model.coefficients, placement.scale, start, stop
+            )
         else:
             integral = self._by_pieces(panel, model, 0) + self._by_pieces(panel, model, 1)
             model.misfit = max(model.misfit, REEXPANSION * mass / gain)
