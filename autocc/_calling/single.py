@@ -12,7 +12,7 @@ from autocc._calling.native import is_native, native_caller
 from autocc._calling.pooled import PooledCaller, PooledTrustingCaller
 from autocc._calling.task import Task
 from autocc._calling.values import Values
-from autocc._numerics.rows import Row
+from autocc._numerics.rows import Row, clear_float_flags
 
 
 def run_task(task: Task, caller: Caller) -> None:
@@ -21,7 +21,12 @@ def run_task(task: Task, caller: Caller) -> None:
         task.start()
         finish(task, caller)
     finally:
-        ERROR_STATE.reset(token)
+        end_silence(token)
+
+
+def end_silence(token: Any) -> None:
+    ERROR_STATE.reset(token)
+    clear_float_flags()
 
 
 def finish(task: Task, caller: Caller) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 from autocc._calling.context import ERROR_STATE, SILENT
 from autocc._calling.lockstep import run_in_lockstep
 from autocc._calling.native import is_native
-from autocc._calling.single import choose_caller, run_task
+from autocc._calling.single import choose_caller, end_silence, run_task
 from autocc._calling.task import Task
 from autocc._diagnostics.details import summarise
 from autocc._diagnostics.findings import reraise
@@ -87,7 +87,7 @@ def solve_chunk(func: Any, options: Any, members: Any) -> Any:
         tasks = [_member(settings, members, varied, k, a[k], b[k]) for k in range(len(a))]
         run_in_lockstep(tasks, func, members, False if is_native(func) else options.vectorized)
     finally:
-        ERROR_STATE.reset(token)
+        end_silence(token)
     for task in tasks:
         sign, imaginary = -1.0 if a[task.member] > b[task.member] else 1.0, task.imaginary
         whole = decisive_part(task.outcome(), imaginary, settings.goal)
@@ -136,7 +136,7 @@ def sample_closed(func: Any, x: Any) -> Any:
             caller.disagreed = False
             values = caller.serve(task, points)
     finally:
-        ERROR_STATE.reset(token)
+        end_silence(token)
     for place, failure in (task.failures or {}).items():
         if place not in (a, b) or not isinstance(failure, (ArithmeticError, ValueError)):
             raise failure

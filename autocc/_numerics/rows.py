@@ -106,6 +106,11 @@ def check_signals() -> None:
     """Let Ctrl-C through. The interpreter does so by itself."""
 
 
+def clear_float_flags() -> None:
+    """Hide our overflows from a ufunc that called us, such as `np.vectorize`: it would warn."""
+    np.add(0.0, 0.0)
+
+
 def divide(x: float, y: float) -> float:
     return x / y if y else x * math.copysign(math.inf, y)
 

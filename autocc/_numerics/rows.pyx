@@ -35,6 +35,14 @@ cdef extern from "Python.h":
     Py_ssize_t PY_SSIZE_T_MAX, PY_SSIZE_T_MIN
     Py_ssize_t PySlice_AdjustIndices(Py_ssize_t, Py_ssize_t *, Py_ssize_t *, Py_ssize_t)
 
+cdef extern from "<fenv.h>":
+    """
+    #define REPORTED_FLAGS (FE_DIVBYZERO | FE_INVALID | FE_OVERFLOW | FE_UNDERFLOW)
+    """
+    int REPORTED_FLAGS
+    int fetestexcept(int) noexcept
+    int feclearexcept(int) noexcept
+
 cdef bint COMPILED = True
 
 cdef enum:
@@ -380,6 +388,11 @@ cdef Row call_c(size_t address, Row arguments, bint takes_data, size_t data, Row
 
 cdef inline int check_signals() except -1:
     return PyErr_CheckSignals()
+
+
+cdef inline void clear_float_flags() noexcept:
+    if fetestexcept(REPORTED_FLAGS):
+        feclearexcept(REPORTED_FLAGS)
 
 
 cdef inline double product_rounding(double x, double y) noexcept:
