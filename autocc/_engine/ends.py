@@ -2,7 +2,7 @@
 
 import attrs
 
-from autocc._numerics.floats import NAN
+from autocc._numerics.floats import INF, NAN
 from autocc._numerics.ladders import Ladder
 from autocc._numerics.model import Law
 from autocc._numerics.rows import isfinite
@@ -34,6 +34,13 @@ class End:
     found: Law | None = None  # what the search that put a cut here saw
     graded: Law | None = None  # what the probes showed, where no model fitted
     remainder: Remainder | None = None  # what lies beyond
+    scales: tuple[float, float] = (INF, INF)  # of a knee below it and above it
+    fades: bool = False  # towards the anchor, f has ever less mass and detail
+    dead_side: int = -1  # 0 if f has died out below it, 1 if above
+    shunned: bool = False  # not probed until the nodes show trouble here
+
+    def grade(self, side: int, scale: float) -> None:
+        self.scales = (self.scales[0], scale) if side else (scale, self.scales[1])
 
     def is_finite(self) -> bool:
         return isfinite(self.x)

@@ -10,6 +10,9 @@ FLOOR = 1e-14
 RESOLVED = 1e-3
 # A relative tolerance above this is met by about half the nodes that the default needs.
 LOOSE = 1e-9
+# What the samples do not resolve may be the skirt of a much larger feature. Work goes on as if
+# such an error were this many times larger, which is cheap since trouble is located, not bisected.
+SUSPICION = 300.0
 # scipy's default for both of its tolerances.
 SCIPY_TOL = 1.49e-8
 

@@ -6,7 +6,11 @@ The integral over the stretch is `scale` times the mean over t of `weigh(x, f(x)
 
 from autocc._numerics.floats import INF, LARGEST, NAN
 from autocc._numerics.model import Law
-from autocc._numerics.rows import Row, divide, exp, isfinite, log, log1p, ulp
+from autocc._numerics.rows import Row, divide, exp, expm1, isfinite, log, log1p, ulp
+
+# An iterated log spreads its nodes evenly over about this many e-folds. Fewer cost more nodes
+# for a power, and more do for a singularity beside the top.
+EVEN_FOLDS = 3.0
 
 
 class Map:
@@ -17,6 +21,7 @@ class Map:
     b: float
     scale: float
     anchor: float = NAN  # the point outside the stretch towards which the nodes crowd, if any
+    span: float = 0.0  # the e-folds in the distance from the anchor, on a finite stretch
     grains: tuple[float, float]  # the spacing of the floats at either end, in units of t
 
     def __init__(self, a: float, b: float) -> None:
@@ -59,11 +64,8 @@ class Logarithmic(Map):
         self._offsets = (near, far)
         ratio = far / near
         self._rate = log(ratio) if 1e-300 < ratio < 1e300 else log(abs(far)) - log(abs(near))
-        self.scale = span = abs(self._rate)
-        self.grains = (
-            max(ulp(a), ulp(near)) / abs(near) / span,
-            max(ulp(b), ulp(far)) / abs(far) / span,
-        )
+        self.scale = self.span = span = abs(self._rate)
+        self.grains = (ulp(a) / abs(near) / span, ulp(b) / abs(far) / span)
 
     def place(self, t: Row, u: Row) -> Row:
         # Each half is measured from its own end, which keeps the exponentials accurate.
@@ -73,15 +75,49 @@ class Logarithmic(Map):
         ]
 
     def point(self, side: int, depth: float) -> float:
-        return self.anchor + self._offsets[side] * exp(self._rate * (-depth if side else depth))
+        e_folds = self._rate * (-depth if side else depth)
+        if abs(e_folds) < 0.5:  # the end may be far nearer to 0 than the anchor is
+            return (self.b if side else self.a) + self._offsets[side] * expm1(e_folds)
+        return self.anchor + self._offsets[side] * exp(e_folds)
 
     def depth(self, side: int, x: float) -> float:
         nearer = abs(self._offsets[side] if (self._rate > 0) != side else x - self.anchor)
-        return log1p(divide(abs(x - (self.b if side else self.a)), nearer)) / self.scale
+        return log1p(divide(abs(x - (self.b if side else self.a)), nearer)) / abs(self._rate)
 
     def weigh(self, points: Row, values: Row) -> Row:
         anchor = self.anchor
         return [value * abs(x - anchor) for x, value in zip(points, values)]
+
+
+class IteratedLog(Logarithmic):
+    """Even steps in the log of the e-folds from the top, which is the end far from the anchor.
+
+    Like the double exponential map of Takahasi and Mori, it spends little on what has faded.
+    """
+
+    _top: int
+
+    def __init__(self, a: float, b: float, anchor: float) -> None:
+        super().__init__(a, b, anchor)
+        self._top, self.scale = int(self._rate > 0), log1p(self.span / EVEN_FOLDS)
+        self.grains = (
+            self.grains[0] / abs(self._stretch(0)) / self.scale,
+            self.grains[1] / abs(self._stretch(1)) / self.scale,
+        )
+
+    def _stretch(self, side: int) -> float:
+        return EVEN_FOLDS / self.span if side == self._top else -1 - EVEN_FOLDS / self.span
+
+    def point(self, side: int, depth: float) -> float:
+        rate = self.scale if side == self._top else -self.scale
+        return super().point(side, self._stretch(side) * expm1(rate * depth))
+
+    def depth(self, side: int, x: float) -> float:
+        return abs(log1p(super().depth(side, x) / self._stretch(side))) / self.scale
+
+    def weigh(self, points: Row, values: Row) -> Row:
+        anchor, top = self.anchor, log(abs(self._offsets[self._top])) + EVEN_FOLDS
+        return [y * abs(x - anchor) * (top - log(abs(x - anchor))) for x, y in zip(points, values)]
 
 
 class Reciprocal(Map):

@@ -4,7 +4,7 @@ import attrs
 
 from autocc._engine.ends import PROBE_ULPS, End, Gap
 from autocc._engine.estimate import Estimate
-from autocc._engine.maps import Logarithmic, Map, Reciprocal
+from autocc._engine.maps import IteratedLog, Logarithmic, Map, Reciprocal
 from autocc._numerics.chebyshev import FIRST_LEVEL, Rule, rule
 from autocc._numerics.floats import EPS, INF, NAN, inward
 from autocc._numerics.ladders import Ladder
@@ -68,6 +68,7 @@ class Panel:
     raw: Row = NOTHING  # f there
     values: Row = NOTHING  # what is integrated over t: `raw` times the weight and the map's density
     witnesses: Witnesses
+    shunned: int = 0  # a bit for each side that has no probe yet
     gaps: tuple[Gap | None, Gap | None] = NO_GAPS
 
     # Written by `models`.
@@ -123,6 +124,12 @@ class Panel:
         """Return the error due to noise that was found next to the ends."""
         return self.estimate.gain * sum(gap.noise_error for gap in self.gaps if gap)
 
+    def is_probed(self, side: int) -> bool:
+        return not self.shunned & (1 << side)
+
+    def is_dead_tail(self) -> bool:
+        return self.ends[0].dead_side == 1 or self.ends[1].dead_side == 0
+
     def has_status(self, status: Status) -> bool:
         return self.verdict is not None and self.verdict.status is status
 
@@ -153,15 +160,26 @@ def cover(left: End, right: End) -> list[Panel]:
     a, b = left.x, right.x
     if b == INF or a == -INF:
         return [Panel(left, right, Reciprocal(a, b, left.anchor if b == INF else right.anchor))]
-    reach = (b - a) / (GRADING_RATIO - 1)
-    to_left = ANCHOR_ULPS * ulp(a) < a - left.anchor < reach
-    to_right = ANCHOR_ULPS * ulp(b) < right.anchor - b < reach
+    below, above = _anchor(left, -1.0, b - a), _anchor(right, 1.0, b - a)
+    to_left, to_right = below == below, above == above
     if (to_left and to_right) or b - a == INF:
         middle = End(a / 2 + b / 2, seam=True)
         return cover(left, middle) + cover(middle, right)
-    if to_left or to_right:
-        return [Panel(left, right, Logarithmic(a, b, left.anchor if to_left else right.anchor))]
-    return [Panel(left, right, Map(a, b))]
+    if not (to_left or to_right):
+        return [Panel(left, right, Map(a, b))]
+    if left.fades if to_left else right.fades:
+        return [Panel(left, right, IteratedLog(a, b, below if to_left else above))]
+    return [Panel(left, right, Logarithmic(a, b, below if to_left else above))]
+
+
+def _anchor(end: End, outward: float, width: float) -> float:
+    """Return the point beyond a panel's end towards which to crowd its nodes, or NaN."""
+    scale = end.scales[outward < 0]
+    if scale < width and scale > ANCHOR_ULPS * ulp(end.x):
+        return end.x + outward * scale
+    distance = outward * (end.anchor - end.x)
+    pays = distance < width / (GRADING_RATIO - 1) and distance > ANCHOR_ULPS * ulp(end.x)
+    return end.anchor if pays else NAN
 
 
 def in_order(panels: list[Panel]) -> list[Panel]:

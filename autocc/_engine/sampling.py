@@ -3,6 +3,7 @@
 from autocc._engine.asks import Asks
 from autocc._engine.ends import PROBE_ULPS, End
 from autocc._engine.models.assess import assess
+from autocc._engine.models.dead_tails import assess_dead_tail, check_points
 from autocc._engine.moves.attempts import AT_ONE_LEVEL
 from autocc._engine.panel import Panel, Witnesses
 from autocc._engine.run import Move, Run
@@ -22,17 +23,17 @@ PACKET_LEVEL = 64
 def open_first(run: Run, ends: list[End], scouts: Witnesses | None) -> Asks[None]:
     """Open the first panels. Having no parent's samples, each takes a witness of its own."""
     panels = _cover(run, ends)
+    if scouts:
+        share_out(panels, scouts.x, scouts.raw)
     x = _place_nodes(run, panels)
     if not len(x):  # no float lies inside the whole range
         panels[0].x = x = [panels[0].map.a]
-    roomy = [panel for panel in panels if panel.can_hold(FIRST_LEVEL)]
+    roomy = [p for p in panels if p.can_hold(FIRST_LEVEL) and not p.is_dead_tail()]
     witnesses = [panel.map.point(0, OFF_GRID) for panel in roomy]
     raw = yield witnesses + x  # so that f's first argument is an ordinary one, and no probe
     _hand_out(run, panels, raw, len(roomy))
     for index, panel in enumerate(roomy):
         panel.witnesses.add(witnesses[index], raw[index])
-    if scouts:
-        share_out(panels, scouts.x, scouts.raw)
     # If the caller's points alone exceed the limit, it applies to the panels added to them.
     run.room -= len(panels) if len(panels) <= run.room else 0
     run.ledger.add(panels)
@@ -62,21 +63,51 @@ def _place_nodes(run: Run, panels: list[Panel]) -> Row:
     """Choose each new panel's level and points; return all the points."""
     points: Row = []
     for panel in panels:
-        placement = panel.map
-        if not placement.is_linear() and isfinite(placement.b - placement.a):
-            n = FIRST_LEVEL * (4 if run.goal.is_exacting() and placement.scale > LONG_SPAN else 2)
-            if panel.can_hold(n):
-                panel.rule = rule(n)
-        panel.x = x = placement.place(panel.rule.t, panel.rule.u)
-        if not panel.can_hold(panel.rule.n):
-            panel.x = _distinct_floats(x, placement.a, placement.b)
-        else:
-            for side in (0, 1):
-                depth = PROBE_ULPS * placement.grains[side]
-                if depth > PROBE_DEPTH:
-                    x[-side] = placement.point(side, depth)
+        panel.x = check_points(panel) if panel.is_dead_tail() else _first_points(run, panel)
         points.extend(panel.x)
     return points
+
+
+def _first_points(run: Run, panel: Panel) -> Row:
+    placement = panel.map
+    if placement.span:
+        n = FIRST_LEVEL * (4 if run.goal.is_exacting() and placement.span > LONG_SPAN else 2)
+        if panel.can_hold(n):
+            panel.rule = rule(n)
+    x = placement.place(panel.rule.t, panel.rule.u)
+    if not panel.can_hold(panel.rule.n):
+        return _distinct_floats(x, placement.a, placement.b)
+    for side in (0, 1):
+        if panel.ends[side].shunned:  # the place is filled by one more sample, out of the gap
+            panel.shunned |= 1 << side
+            x[-side] = placement.point(side, 2 * panel.rule.gap)
+        elif PROBE_ULPS * placement.grains[side] > PROBE_DEPTH:
+            x[-side] = _probe_point(panel, side)
+    return x
+
+
+def _probe_point(panel: Panel, side: int) -> float:
+    return panel.map.point(side, max(PROBE_DEPTH, PROBE_ULPS * panel.map.grains[side]))
+
+
+def probe_shunned(run: Run, panel: Panel, side: int) -> Move:
+    """Take the probe that was left out."""
+    x = _probe_point(panel, side)
+    raw = yield [x]
+    panel.x, panel.raw = panel.x.copy(), panel.raw.copy()
+    panel.x[-side], panel.raw[-side] = x, raw[0]
+    panel.values = run.weight.apply(panel.map, panel.x, panel.raw)
+    panel.gaps = (panel.gaps[0], None) if side else (None, panel.gaps[1])
+    panel.shunned &= ~(1 << side)
+    panel.ends[side].shunned = False
+    assess(panel, run.weight)
+    return [panel]
+
+
+def wake(run: Run, panel: Panel) -> Move:
+    """Give nodes to a tail that was taken for dead."""
+    panel.ends[panel.ends[1].dead_side == 0].dead_side = -1
+    return open_within(run, [panel.ends[0], panel.ends[1]], panel)
 
 
 def _distinct_floats(points: Row, a: float, b: float) -> Row:
@@ -94,7 +125,10 @@ def _hand_out(run: Run, panels: list[Panel], raw: Row, start: int) -> None:
         panel.evaluations = count = len(panel.x)
         panel.raw = raw[start : start + count]
         panel.values = run.weight.apply(panel.map, panel.x, panel.raw)
-        assess(panel, run.weight)
+        if panel.is_dead_tail():
+            assess_dead_tail(panel)
+        else:
+            assess(panel, run.weight)
         start += count
 
 

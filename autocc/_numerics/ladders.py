@@ -25,6 +25,13 @@ SLOWEST_DECAY = 0.7
 CLEAR = 1e-11
 # A log makes the order creep, and leaves it up to this many spreads from its limit.
 CREEP = 8.0
+# A power of the log is fitted only to a ladder that has gone through most of the floats' range.
+LOG_LAW_RUNGS = 14
+LOG_LAW_STEPS = 10
+# Fits to the lower and the upper rungs must agree to this. A slower law that is still faint
+# there would hold many times their difference.
+LOG_LAW_HOLDS = 1e-3
+LOG_LAW_SAFETY = 16.0
 
 
 @attrs.define(eq=False)
@@ -165,8 +172,33 @@ def mass_below(ladder: Ladder, depth: float) -> tuple[float, float]:
     if not value + check < INF:
         return NAN, NAN
     error = 2 * (abs(value - check) + bent) if count > 3 else value
+    if drift(ladder) > STEADY and ladder.count() >= LOG_LAW_RUNGS:
+        by_law = _log_law_mass(ladder, depth, 0)
+        spread = LOG_LAW_SAFETY * abs(by_law - _log_law_mass(ladder, depth, 2))
+        if spread < min(error, LOG_LAW_HOLDS * by_law):
+            value, error = by_law, spread + LOG_LAW_SAFETY * ROUNDING * by_law
     mass = last.values[-1] * last.depths[-1]
     return mass * value, abs(mass) * (error + ROUNDING * value)
+
+
+def _log_law_mass(ladder: Ladder, depth: float, skipped: int) -> float:
+    """Fit (e-folds + shift)^-p to three rungs far apart; integrate it, as `_extrapolated_mass`."""
+    last, stride = ladder.count() - 1, ladder.count() // 7
+    chosen = [last - (skipped + k) * stride for k in range(3)]
+    u = [log(ladder.depths[last] / ladder.depths[k]) for k in chosen]
+    logs = [log(divide(ladder.mass(k), ladder.mass(last))) for k in chosen]
+    ratio, shift = divide(logs[1] - logs[0], logs[2] - logs[1]), -log(ladder.depths[last])
+    lower = 1.0
+    for _ in range(LOG_LAW_STEPS):  # Newton's method
+        lower, upper = (
+            log(divide(u[0] + shift, u[1] + shift)),
+            log(divide(u[1] + shift, u[2] + shift)),
+        )
+        inverses = [divide(1.0, x + shift) for x in u]
+        slope = inverses[0] - inverses[1] - ratio * (inverses[1] - inverses[2])
+        shift -= divide(lower - ratio * upper, slope)
+    p, start = divide(logs[1] - logs[0], lower), log(ladder.depths[last] / depth) + shift
+    return divide(start * exp(logs[0] + p * log(divide(u[0] + shift, start))), p - 1)
 
 
 def _extrapolated_mass(ladder: Ladder, depth: float) -> tuple[float, float]:

@@ -136,6 +136,11 @@ class Model:
         self.steep = self.tail < STEEP_DECAY * (self.previous + self.tail)
         self.mass = absolute_dot(values, rule.weights)
         last = norm(coefficients, end - max(2, n >> 4), end)
+        if self.steep:
+            # The misses at the probes are the next two coefficients, and bound a plateau as well.
+            beyond = sqrt(2.0) * (abs(self.misses[0]) + abs(self.misses[1])) / n
+            expected = last * sqrt(self.tail / self.previous)
+            last = min(last, max(expected, beyond)) if beyond == beyond else last
         self.truncation = truncation_error(n, self.previous, self.tail, last)
         # At an end, U_k is as large as k.
         self.fuzz = n * (sqrt(n) / 2 * self.truncation + 2 * EPS * self.mass)

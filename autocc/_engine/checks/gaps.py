@@ -43,6 +43,8 @@ class Departure:
 
 def gap_error(panel: Panel, model: Model, side: int) -> float:
     """Return a bound, on the scale of the model's mean."""
+    if not panel.is_probed(side):
+        return 0.0
     if panel.gaps[side] or model.laws[side]:
         return _ladder_error(panel, model, side, panel.gap(side))
     probe, nearest = abs(inward(model.smooth, side, 0)), abs(inward(model.smooth, side, 1))
@@ -53,12 +55,12 @@ def gap_error(panel: Panel, model: Model, side: int) -> float:
         return INF  # the mass grows towards the end
     if probe < nearest > TOO_STEEP * abs(inward(model.smooth, side, 2)) and not model.steep:
         return INF  # f soars towards the end but is gone at the probe: there is a peak between
-    if probe < VANISHING * nearest and not _is_plain_zero(panel, model, side):
+    if probe < VANISHING * nearest and not is_plain_zero(panel, model, side):
         error = max(error, nearest)
     return error * model.rule.gap
 
 
-def _is_plain_zero(panel: Panel, model: Model, side: int) -> bool:
+def is_plain_zero(panel: Panel, model: Model, side: int) -> bool:
     """Return whether two nodes and the probe are of one sign and vanish like a whole power."""
     second, first = inward(model.smooth, side, 2), inward(model.smooth, side, 1)
     probe, upper, gap = inward(panel.values, side, 0), model.rule.t[2], model.rule.gap

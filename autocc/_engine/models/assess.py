@@ -2,6 +2,7 @@
 
 from autocc._engine.checks.gaps import gap_error
 from autocc._engine.estimate import Estimate
+from autocc._engine.goal import SUSPICION
 from autocc._engine.models.products import probed_product
 from autocc._engine.models.remainders import remainder_estimate
 from autocc._engine.models.slivers import assess_sliver
@@ -12,9 +13,6 @@ from autocc._numerics.floats import INF, ROUNDING, all_finite, inward
 from autocc._numerics.model import Model
 from autocc._numerics.rows import isfinite
 
-# What the samples do not resolve may be the skirt of a much larger feature. Work goes on as if
-# such an error were this many times larger, which is cheap since trouble is located, not bisected.
-SUSPICION = 300.0
 # The first samples are so sparse that they see only the faintest edge of a feature.
 FIRST_SUSPICION = 1e6
 # Relative to a panel's mass, errors below this are too near rounding to suggest a feature.

@@ -14,7 +14,7 @@ from autocc._engine.moves.oscillation import may_oscillate, sum_oscillation
 from autocc._engine.moves.probing import fill_gap, is_singular, looks_logarithmic
 from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run, at_once
-from autocc._engine.sampling import double, split, split_at
+from autocc._engine.sampling import double, probe_shunned, split, split_at
 from autocc._numerics.floats import INF, ROUNDING
 from autocc._numerics.model import Law, Model
 from autocc._numerics.rows import power, sqrt
@@ -36,6 +36,9 @@ AVERAGING_MARGIN = 0.7
 def end_move(run: Run, panel: Panel, model: Model, side: int) -> Move:
     """The series is roughest next to this end."""
     n = panel.rule.n
+    if not panel.is_probed(side):
+        slow = model.tail > SLOW_DECAY * model.previous or not panel.can_double(FIT_LEVEL)
+        return probe_shunned(run, panel, side) if slow else double(run, panel)
     if _may_be_end_noise(panel, model):
         return test_series(run, panel, n - 1 if side else 1, side)
     if not panel.ends[side].seam:
@@ -83,7 +86,7 @@ def _last_resort(run: Run, panel: Panel, side: int) -> Move:
         return fit_powers(run, panel)
     if may_oscillate(panel):
         return sum_oscillation(run, panel)
-    if can_extrapolate(run, panel):
+    if can_extrapolate(run, panel) and not panel.shunned:
         return try_extrapolation(run, panel)
     cut = run.weight.before_grading(panel, side)
     return split(run, panel, [cut]) if cut else grade(run, panel, side)

@@ -6,15 +6,25 @@ from autocc._engine.checks.noise import count_clean_rungs
 from autocc._engine.ends import End, Remainder
 from autocc._engine.goal import RESOLVED
 from autocc._engine.maps import law_in_x
-from autocc._engine.moves.probing import DEEPEST_CHECK, deepen, fill_ladder, is_suspicious
+from autocc._engine.moves.probing import (
+    DEEPEST_CHECK,
+    OUTER_NODES,
+    deepen,
+    fill_ladder,
+    is_suspicious,
+    ladder_with_nodes,
+)
+from autocc._engine.moves.stretching import can_stretch, stretch
 from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run, at_once
 from autocc._engine.sampling import sample_depths, split
-from autocc._numerics.floats import INF, NAN, ROUNDING, inward, largest
+from autocc._numerics.floats import INF, NAN, ROUNDING, largest
 from autocc._numerics.ladders import (
     LAST_RUNGS,
+    STEADY,
     Ladder,
     divergent_law,
+    drift,
     follows_one_law,
     last_knee,
     last_law,
@@ -23,6 +33,7 @@ from autocc._numerics.ladders import (
     tame_depth,
 )
 from autocc._numerics.rows import divide, isfinite, sqrt, ulp
+from autocc._numerics.scales import knee_depth
 from autocc._status import Status
 
 # What is left out of the grading is this far below the error allowed, so that it needs no work.
@@ -46,8 +57,6 @@ FADED = 1e-6
 UNDERFLOWING = 2
 # Nothing is gained by looking nearer to 0 than this.
 DEEPEST_X = 1e-200
-# Noise can set in above the first rung, so the ladder is led up through nodes 1, 2, 4 and 8.
-OUTER_NODES = 4
 # A change of law is cut off only if it is this far above the remainder, to leave room for nodes.
 ROOM_BELOW_KNEE = 1e3
 # Never cut further out than this, so that a split always makes progress.
@@ -74,8 +83,14 @@ def grade(run: Run, panel: Panel, side: int) -> Move:
             return (yield from move or at_once(panel.settle(Status.NOISE)))
         if tame and end.graded is None:
             end.graded = rough_law(rungs)
+    if can_stretch(run, panel, side):
+        pieces = yield from stretch(run, panel, side)
+        if pieces[0] is not panel:
+            return pieces
     if tame:
-        return (yield from _cut_at(run, panel, side, tame))
+        cut = _cut(panel, side, tame)
+        cut.fades = not end.seam and not knee_depth(rungs)
+        return (yield from split(run, panel, [cut]))
     return (yield from _untamed_move(run, panel, side, rungs))
 
 
@@ -104,14 +119,7 @@ def _above_noise(
     run: Run, panel: Panel, side: int, rungs: Ladder, tame: float, negligible: float
 ) -> Asks[Ladder | None]:
     """If the formula turns to noise while its mass still matters, return the ladder above that."""
-    ladder = Ladder([], [])
-    for k in range(OUTER_NODES):
-        ladder.add(
-            panel.map.depth(side, inward(panel.x, side, 1 << k)), inward(panel.values, side, 1 << k)
-        )
-    for depth, value in zip(rungs.depths, rungs.values):
-        if depth < panel.rule.gap / 2:
-            ladder.add(depth, value)
+    ladder = ladder_with_nodes(panel, side, rungs.count())
     masses = [abs(d * g) for d, g in zip(ladder.depths, ladder.values) if g and d >= tame]
     if not len(masses) or masses[-1] < ABRUPT * negligible:
         return None
@@ -165,6 +173,7 @@ def _bottom_out(run: Run, panel: Panel, side: int, rungs: Ladder, even: bool) ->
         return at_once(panel.settle(Status.UNRESOLVED))
     cuts = [_cut(panel, side, depth)]
     cuts[0].remainder = Remainder(end.x, law_in_x(law, end.x), value, error)
+    cuts[0].fades = abs(error) < BEYOND_EXTRAPOLATION * abs(value) and drift(rungs) > STEADY
     # The extrapolation needs a plain series, so a singular far end gets a panel of its own.
     if is_suspicious(panel, 1 - side):
         cuts.append(End(panel.map.point(side, 0.5), seam=True))

@@ -1,7 +1,7 @@
 """Probes at geometrically spaced depths in the gap at an end, and the power that they show."""
 
 from autocc._engine.asks import Asks
-from autocc._engine.checks.gaps import ORDER_SLACK, RUNG_RATIO, STRIDE
+from autocc._engine.checks.gaps import ORDER_SLACK, RUNG_RATIO, STRIDE, VANISHING, is_plain_zero
 from autocc._engine.ends import PROBE_ULPS, Gap
 from autocc._engine.goal import FLOOR
 from autocc._engine.models.assess import assess, believe
@@ -11,7 +11,7 @@ from autocc._engine.run import Move, Run
 from autocc._engine.sampling import sample_depths
 from autocc._numerics.floats import inward, off_whole
 from autocc._numerics.ladders import Ladder
-from autocc._numerics.model import Law
+from autocc._numerics.model import Law, Model
 from autocc._numerics.powers import logarithmic_law, probed_power, slope_between, snapped
 from autocc._numerics.rows import Row, isfinite, power, sqrt
 
@@ -24,6 +24,8 @@ DEEPEST_CHECK = 1e-150
 DEEPEST_RUNG = 1e-280
 # in long strides, a few at a time.
 STRIDES = 6
+# A ladder can be led up through so many nodes: 1, 2, 4 and 8.
+OUTER_NODES = 4
 # The series misses a probe by this fraction of its value only if the end is not a smooth one.
 SUSPICIOUS_MISS = 0.005
 # An exponent of 0.01 changes f this much from the nearest node to the probe.
@@ -33,7 +35,7 @@ SUSPICIOUS_CHANGE = 0.12
 def is_suspicious(panel: Panel, side: int) -> bool:
     """Return whether f seems to vanish or blow up at this end, as the series does not."""
     end, model = panel.ends[side], panel.model
-    if end.seam or model is None:
+    if end.seam or model is None or not panel.is_probed(side):
         return False
     if end.hint or model.laws[side] or not isfinite(inward(panel.raw, side, 0)):
         return True
@@ -65,7 +67,15 @@ def looks_logarithmic(panel: Panel, side: int) -> bool:
 
 
 def awaits_probes(panel: Panel, side: int) -> bool:
-    return is_untried(panel, PROBED_POWER << side) and is_suspicious(panel, side)
+    if not (is_untried(panel, PROBED_POWER << side) and is_suspicious(panel, side)):
+        return False
+    model = panel.fitted()
+    return not (model.steep and not model.is_singular() and _is_root(panel, model, side))
+
+
+def _is_root(panel: Panel, model: Model, side: int) -> bool:
+    vanishes = abs(inward(panel.values, side, 0)) < VANISHING * abs(inward(panel.values, side, 1))
+    return vanishes and is_plain_zero(panel, model, side)
 
 
 def probe_powers(run: Run, panel: Panel) -> Move:
@@ -169,6 +179,18 @@ def fill_ladder(run: Run, panel: Panel, side: int) -> Asks[None]:
         depths.append(depths[-1] * ratio)
     yield from _add_rungs(run, panel, side, depths)
     panel.gap(side).dense = True
+
+
+def ladder_with_nodes(panel: Panel, side: int, count: int = -1) -> Ladder:
+    """Return the first `count` rungs, or all of them, below a few of the outer nodes."""
+    ladder, rungs = Ladder([], []), panel.gap(side).ladder
+    for k in range(OUTER_NODES):
+        x = inward(panel.x, side, 1 << k)
+        ladder.add(panel.map.depth(side, x), inward(panel.values, side, 1 << k))
+    for k in range(rungs.count() if count < 0 else count):
+        if rungs.depths[k] < panel.rule.gap / 2:
+            ladder.add(rungs.depths[k], rungs.values[k])
+    return ladder
 
 
 def fill_gap(run: Run, panel: Panel, side: int) -> Move:

@@ -14,15 +14,17 @@ from autocc._engine.moves.missing import isolate_bad_samples
 from autocc._engine.moves.oscillation import may_oscillate, sum_oscillation
 from autocc._engine.moves.probing import (
     awaits_probes,
+    is_singular,
     is_suspicious,
     looks_logarithmic,
     probe_powers,
     take_triples,
 )
 from autocc._engine.moves.series_rules import series_move
+from autocc._engine.moves.stretching import ONE_SIDED, may_hide_scale, stretch
 from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run, at_once
-from autocc._engine.sampling import double, raise_level, split
+from autocc._engine.sampling import double, probe_shunned, raise_level, split, wake
 from autocc._numerics.chebyshev import FIRST_LEVEL
 from autocc._numerics.floats import NAN, ROUNDING
 from autocc._numerics.model import Model
@@ -34,14 +36,12 @@ from autocc._status import Status
 AT_ROUNDING = 6.0
 # An uncertain exponent makes the probes miss by up to this many times what it costs the integral.
 DRIFT = 10.0
-# A singular end is missed by the first series at least this much more than the other end.
-ONE_SIDED = 25.0
 
 
 def choose_move(run: Run, panel: Panel) -> Move:
     model = panel.model
     if model is None:
-        return isolate_bad_samples(run, panel)
+        return wake(run, panel) if panel.is_dead_tail() else isolate_bad_samples(run, panel)
     if _is_contradicted(panel):
         return _witness_move(run, panel)
     if panel.estimate.error <= AT_ROUNDING * panel.estimate.rounding:
@@ -53,12 +53,15 @@ def choose_move(run: Run, panel: Panel) -> Move:
         return _weight_move(run, panel, model, cuts)
     if awaits_probes(panel, 0) or awaits_probes(panel, 1):
         return probe_powers(run, panel)
+    side = int(abs(model.misses[1]) > abs(model.misses[0]))
+    if may_hide_scale(run, panel, model, side):
+        return stretch(run, panel, side)
     if _gap_dominates(run, panel, model):
         return gap_move(run, panel, panel.estimate.worse_gap())
     if panel.noisy:
         return noise_move(run, panel, model)
     if panel.rule.n == FIRST_LEVEL and panel.can_double():
-        return _first_move(run, panel, model)
+        return _first_move(run, panel, model, side)
     if _converges_geometrically(panel, model):
         return double(run, panel)
     if _misfit_dominates(model):
@@ -103,12 +106,11 @@ def _misfit_dominates(model: Model) -> bool:
     return explained and model.misfit > model.truncation
 
 
-def _first_move(run: Run, panel: Panel, model: Model) -> Move:
+def _first_move(run: Run, panel: Panel, model: Model, side: int) -> Move:
     """The first level has too few coefficients to judge by, but its probes may show a log or a
     root. Those need the level at which terms are fitted, and are taken there in one step.
     """
-    side = int(abs(model.misses[1]) > abs(model.misses[0]))
-    if run.goal.rtol > LOOSE or model.steep or not panel.can_hold(FIT_LEVEL):
+    if run.goal.rtol > LOOSE or model.steep or panel.shunned or not panel.can_hold(FIT_LEVEL):
         return double(run, panel)
     if _has_lone_log(panel, 0) or _has_lone_log(panel, 1):
         return raise_level(run, panel, FIT_LEVEL)
@@ -127,7 +129,7 @@ def _has_lone_log(panel: Panel, side: int) -> bool:
     """Return whether one end has a log, and the other is smooth or a pure power."""
     if not looks_logarithmic(panel, side):
         return False
-    return probed_law(panel, 1 - side) is not None or not is_suspicious(panel, 1 - side)
+    return probed_law(panel, 1 - side) is not None or not is_singular(panel, 1 - side)
 
 
 def _weight_move(run: Run, panel: Panel, model: Model, cuts: list[End]) -> Move:
@@ -146,6 +148,8 @@ def _witness_move(run: Run, panel: Panel) -> Move:
     cut, estimate = End(panel.witnesses.worst, seam=True), panel.estimate
     for side, end in enumerate(panel.ends):
         if panel.map.depth(side, cut.x) < panel.rule.gap:
+            if not panel.is_probed(side):
+                return probe_shunned(run, panel, side)
             # If the probes see it too, it may be noise.
             seen = estimate.gaps[side] > RESOLVED * estimate.witness
             if not end.seam and (seen or can_look_closer(panel, side)):

@@ -1,0 +1,44 @@
+"""A tail in which f has died out gets no nodes, as long as a few samples keep falling."""
+
+from autocc._engine.goal import SUSPICION
+from autocc._engine.panel import Panel
+from autocc._numerics.floats import INF, UNDERFLOW
+from autocc._numerics.rows import Row, argsort, isfinite
+
+# Multiples of the tail's starting distance, close enough to touch the skirts of a second bump.
+CHECKS: Row = [1.0, 1.2, 1.5, 2.0, 2.6, 3.4, 4.6, 6.8, 12.0, 26.0]
+# None is taken within this ratio of a scout.
+NEAR_SCOUT = 1.12
+
+
+def _start_side(panel: Panel) -> int:
+    return int(panel.ends[1].dead_side == 0)
+
+
+def check_points(panel: Panel) -> Row:
+    """Return points between the scouts that the panel holds as witnesses."""
+    start = panel.ends[_start_side(panel)]
+    offset = start.x - start.anchor
+    scouts = [(x - start.anchor) / offset for x in panel.witnesses.x]
+    return [start.x] + [
+        start.anchor + offset * check
+        for check in CHECKS[1:]
+        if any(check < scout for scout in scouts)
+        and not any(1 / NEAR_SCOUT < check / scout < NEAR_SCOUT for scout in scouts)
+    ]
+
+
+def assess_dead_tail(panel: Panel) -> None:
+    """Bound the integral by the steps of a falling function. Any rise calls for nodes."""
+    anchor, raw = panel.ends[_start_side(panel)].anchor, panel.raw + panel.witnesses.raw
+    distances = [abs(x - anchor) for x in panel.x + panel.witnesses.x]
+    bound, near, height = 0.0, distances[0], abs(raw[0])
+    for index in argsort(distances):
+        far, size = distances[index], abs(raw[index])
+        if isfinite(size) and far > near:
+            falls = size * far <= height * near * near / far + UNDERFLOW
+            bound += height * (far - near) if falls else INF
+            near, height = far, size
+    bound += height * near  # it falls faster than 1/x^2
+    panel.estimate.error = panel.estimate.truncation = bound if bound < INF else INF
+    panel.estimate.doubt = SUSPICION * panel.estimate.error
