@@ -7,7 +7,7 @@ from autocc._calling.task import Task
 from autocc._engine.maps import law_in_x
 from autocc._engine.outcome import Outcome
 from autocc._engine.panel import Panel
-from autocc._numerics.floats import EPS, NAN
+from autocc._numerics.floats import EPS, NAN, all_finite
 from autocc._numerics.model import Law
 from autocc._numerics.rows import isfinite
 from autocc._status import Status
@@ -97,6 +97,12 @@ def explain(outcome: Outcome, cap: str) -> str:
         if status is Status.BUDGET:
             return f"{cap or 'The budget'} is too small for the first samples."
         return "wvar is not finite."
+    if status is Status.DIVERGENT and isfinite(outcome.principal[0]):
+        value, error = outcome.principal
+        return (
+            f"{_diagnosis(outcome, panel)} From the lower limit to the upper, "
+            f"its principal value is {value!r} +- {error:.0e}."
+        )
     more = f" Or allow more work with {cap}." if cap and status is Status.BUDGET else ""
     return f"{_diagnosis(outcome, panel)} {ADVICE[status]}{more}"
 
@@ -112,6 +118,26 @@ def _diagnosis(outcome: Outcome, panel: Panel) -> str:
         how = f"goes like {distance}^{round(law.exponent, 6) + 0:.6g}" if law else "overflows"
         return f"The integral is divergent at x = {x:.16g}, where the integrand {how}."
     if outcome.status is Status.BAD_SAMPLES:
-        return f"The integrand is NaN or infinite at x = {x!r} and over about [{a:.6g}, {b:.6g}]."
+        return _void_diagnosis(outcome.panels, x)
+    if panel.bridged:
+        return (
+            f"The integrand loses its digits to cancellation over about [{a:.6g}, {b:.6g}], "
+            f"and was extrapolated there: the error is {outcome.error:.1e}."
+        )
     where = f"near x = {x:.16g}" if x == x else f"in [{a:.16g}, {b:.16g}]"
     return f"{CAUSES[outcome.status]}: the error is {outcome.error:.1e}, and is largest {where}."
+
+
+def _void_diagnosis(panels: list[Panel], largest_at: float) -> str:
+    """Name the first stretch of missing samples. Where there is none, only sums overflowed."""
+    a = b = x = NAN
+    for panel in panels:
+        if panel.verdict and panel.has_status(Status.BAD_SAMPLES) and not all_finite(panel.raw):
+            if x != x:
+                a, x = panel.ends[0].x, panel.verdict.place
+            b = panel.ends[1].x
+        elif x == x:
+            break
+    if x != x:
+        return f"The integrand is too large to sum near x = {largest_at!r}."
+    return f"The integrand is NaN or infinite at x = {x!r} and over about [{a:.6g}, {b:.6g}]."

@@ -1,26 +1,34 @@
 """The adaptive loop: improve the worst panel until the errors add up to less than the aim."""
 
 from autocc._engine.asks import Asks
-from autocc._engine.checks.witnesses import hear_witnesses, suspect_spike
+from autocc._engine.checks.spikes import node_at_cliff, node_beside_pole, towering_sample
+from autocc._engine.checks.witnesses import hear_witnesses
 from autocc._engine.goal import RESOLVED
 from autocc._engine.layout import is_vast, named_ends, scout_range
+from autocc._engine.moves.attempts import SPIKE_FOLLOWED, is_untried
 from autocc._engine.moves.extrapolating import force_method
 from autocc._engine.moves.rules import choose_move
 from autocc._engine.panel import Panel, Witnesses, in_order
+from autocc._engine.principal import find_principal_value, named_poles
 from autocc._engine.run import AUTO, Run
 from autocc._engine.sampling import open_first, share_out
 from autocc._engine.search import search
-from autocc._numerics.floats import INF, TINY, UNDERFLOW
+from autocc._numerics.floats import INF, NAN, TINY, UNDERFLOW
 from autocc._status import Status
 
 # One panel's part of the aim, when deciding what is negligible within it.
 PANEL_SHARE = 0.25
 # Open panels are not worked on once their doubt is this small beside errors that must stay.
 HOPELESS = 0.1
-# With an acceptable answer in hand, the cost may double, plus this much, for the sake of the aim.
-PATIENCE = 1000
+# With an acceptable answer in hand, the aim is worth this many more evaluations, or this share.
+PATIENCE = 400
+PATIENT_SHARE = 0.125
+# An answer that is acceptable only for being tiny gets this many, so that f's scale seldom matters.
+PATIENCE_IF_TINY = 30_000
 # Spikes that are negligible as sampled are followed up only so often: they may be rounding.
 MOST_SPIKES = 20
+# A pole's mass may be this many times what the samples show of it.
+HIDDEN_GAIN = 1e10
 
 
 def solve(run: Run) -> Asks[None]:
@@ -32,6 +40,8 @@ def solve(run: Run) -> Asks[None]:
     yield from converge(run)
     if run.may_search and _is_blank(run.ledger.panels()):
         yield from _look_for_mass(run)
+    if len(run.problem.edges) > 2 and len(named_poles(run)):
+        yield from find_principal_value(run, named_poles(run))
     if run.problem.method != AUTO:
         yield from force_method(run, PANEL_SHARE)
 
@@ -57,14 +67,33 @@ def _needs_work(run: Run) -> bool:
     aim, acceptable = goal.aim(ledger.value, mass), goal.acceptable(ledger.value, mass)
     wish = min(aim, RESOLVED * mass)
     run.share, run.excess = PANEL_SHARE * wish, error / (acceptable + TINY)
-    # An absolute fallback alone does not start the clock, or the scale of f would matter.
     will_do = error <= max(aim, min(acceptable, goal.fallback_rtol * mass))
-    run.deadline = min(run.deadline, 2.0 * spent + PATIENCE) if will_do else INF
-    run.stopped = Status.NOISE if spent > run.deadline else None
-    settled = ledger.settled_error
+    run.deadline = _deadline(run.deadline, spent, PATIENCE) if will_do else INF
+    if error <= acceptable:
+        run.last_deadline = _deadline(run.last_deadline, spent, PATIENCE_IF_TINY)
+    settled, run.stopped = ledger.settled_error, None
     hopeless = settled > wish and doubt < HOPELESS * min(settled, mass)
-    return ledger.has_open_panels() and not (
-        doubt + settled <= wish or hopeless or spent > run.deadline
+    if not ledger.has_open_panels() or doubt + settled <= wish or hopeless:
+        return False
+    overdue = spent > run.deadline or (spent > run.last_deadline and error <= acceptable)
+    if overdue and not _is_bargain(ledger.worst()):
+        run.stopped = Status.NOISE
+    return run.stopped is None
+
+
+def _deadline(earlier: float, spent: int, patience: int) -> float:
+    return min(earlier, spent + max(PATIENT_SHARE * spent, patience))
+
+
+def _is_bargain(panel: Panel) -> bool:
+    """Return whether one more doubling will square the error."""
+    model = panel.model
+    return (
+        model is not None
+        and model.steep
+        and model.truncation > model.misfit
+        and panel.can_double()
+        and panel.estimate.series() > panel.estimate.unseen()
     )
 
 
@@ -93,15 +122,31 @@ def cross_examine(run: Run) -> bool:
         if panel.witnesses.heard:
             continue
         hear_witnesses(panel, run.weight)
-        # Elsewhere, a spike matters as it stands, and has been refined like anything else.
-        scouted = not panel.map.is_linear() and not panel.generation
-        faint = panel.estimate.mass < RESOLVED * run.ledger.mass
-        if (scouted or faint) and run.spikes_followed < MOST_SPIKES:
-            run.spikes_followed += suspect_spike(panel)
+        if run.spikes_followed < MOST_SPIKES and not (panel.verdict or panel.noisy):
+            run.spikes_followed += _suspect_spike(run, panel)
         contradicted = contradicted or panel.estimate.witness > 0
     if contradicted:
         run.ledger.reopen()
     return contradicted
+
+
+def _suspect_spike(run: Run, panel: Panel) -> bool:
+    """Treat a sign of a narrow peak as a contradiction, however small it is."""
+    model, estimate, witnesses = panel.model, panel.estimate, panel.witnesses
+    if model is None or estimate.witness:
+        return False
+    # Elsewhere, a towering sample matters as it stands, and has been refined like anything else.
+    scouted = not panel.map.is_linear() and not panel.generation
+    faint = estimate.mass < RESOLVED * run.ledger.mass
+    witnesses.worst = towering_sample(panel) if scouted or faint else NAN
+    if witnesses.worst != witnesses.worst:
+        may_matter = HIDDEN_GAIN * estimate.truncation > run.share and not run.stopped
+        if may_matter and is_untried(panel, SPIKE_FOLLOWED):
+            witnesses.spike = node_beside_pole(panel, model) or node_at_cliff(panel, run.share)
+        if not witnesses.spike:
+            return False
+    estimate.witness, estimate.doubt = estimate.error + TINY, INF
+    return True
 
 
 def _is_blank(panels: list[Panel]) -> bool:

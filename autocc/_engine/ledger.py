@@ -62,6 +62,14 @@ class Ledger:
             self._clear_totals()
         return worst
 
+    def worst(self) -> Panel:
+        return self._open[0]
+
+    def remove(self, gone: list[Panel]) -> None:
+        self._open = [panel for panel in self._open if panel not in gone]
+        self._settled = [panel for panel in self._settled if panel not in gone]
+        self.reopen()
+
     def reopen(self) -> None:
         """Take account of changes that were made to the panels in place."""
         panels = self.panels()

@@ -19,6 +19,7 @@ class Outcome:
     status: Status
     panels: list[Panel]
     trace: Row
+    principal: tuple[float, float] = (NAN, NAN)  # value and error, at named simple poles
 
     def blamed_panel(self) -> Panel | None:
         worst: Panel | None = None
@@ -38,7 +39,7 @@ def foregone(value: float) -> Outcome:
 
 def conclude(run: Run) -> Outcome:
     panels, goal = in_order(run.ledger.panels()), run.goal
-    outcome = Outcome(NAN, INF, 0.0, Status.BUDGET, panels, run.trace)
+    outcome = Outcome(NAN, INF, 0.0, Status.BUDGET, panels, run.trace, run.principal)
     if not len(panels):
         return outcome
     # Scouting and searching belong to no panel.
@@ -92,7 +93,7 @@ def decisive_part(real: Outcome, imaginary: Outcome | None, goal: Goal) -> Outco
     if _severity(imaginary) == _severity(real) and imaginary.error > real.error:
         worst = imaginary
     status = worst.status or Status.NOISE
-    return Outcome(worst.value, error, mass, status, worst.panels, worst.trace)
+    return Outcome(worst.value, error, mass, status, worst.panels, worst.trace, worst.principal)
 
 
 def _severity(part: Outcome) -> int:

@@ -40,6 +40,7 @@ class Witnesses:
     raw: Row
     heard: bool = False  # since the model last changed
     worst: float = NAN  # the x that is explained least
+    spike: int = 0  # a node that seems to be beside a pole
 
     def add(self, x: float, raw: float) -> None:
         self.x.append(x)
@@ -79,6 +80,7 @@ class Panel:
     # Written by `moves`.
     attempts: int = 0  # a set of the flags in `moves.attempts`
     noisy: bool = False
+    bridged: bool = False  # f has lost its digits here, and the value is extrapolated
     verdict: Verdict | None = None
 
     # Written by the driver.

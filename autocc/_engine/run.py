@@ -10,7 +10,7 @@ from autocc._engine.goal import Goal
 from autocc._engine.ledger import Ledger
 from autocc._engine.panel import Panel
 from autocc._engine.weights.base import Weight
-from autocc._numerics.floats import INF
+from autocc._numerics.floats import INF, NAN
 from autocc._numerics.model import Law
 from autocc._numerics.rows import Row
 from autocc._status import Status
@@ -51,6 +51,7 @@ class Run:
     in_hand: Panel | None = None  # the panel that a move is working on
     spent_before: int
     deadline: float = INF  # on the tally, once the answer would do
+    last_deadline: float = INF  # the same, if it would do only by an absolute tolerance
     stopped: Status | None = None  # why work ended while some panels could still be improved
     trace: Row  # evaluations, value and error after each move
     spikes_followed: int = 0
@@ -59,6 +60,9 @@ class Run:
     room: float  # how many more panels there may be
     noise: float = 0.0  # the norm of the tail of a panel that was found to be noisy all over
     bad_places: int = 0
+    jumps: int = 0
+    has_knots: bool = False  # what looked like noise was a dense table
+    principal: tuple[float, float] = (NAN, NAN)  # value and error, at named simple poles
 
     # Shared with the layer that calls f.
     support: tuple[float, float] = (-INF, INF)  # beyond it f has died out, and is taken to be 0

@@ -84,7 +84,7 @@ def send_scouts(run: Run, scouts: Scouts) -> Asks[None]:
 
 
 def _needless(run: Run) -> float:
-    return max(DEAD, NEEDLESS * min(run.goal.rtol, FALL))
+    return max(EPS, NEEDLESS * min(run.goal.rtol, FALL))
 
 
 def _has_died(scouts: Scouts, level: float) -> bool:
@@ -93,13 +93,13 @@ def _has_died(scouts: Scouts, level: float) -> bool:
     living = [mass for mass in masses if mass > 0]
     if not top > UNDERFLOW or abs(scouts.values[-1]) == INF or len(masses) < 2:
         return False
-    return living[-1] < max(level, EPS) * top and masses[-1] <= FADING * masses[-2]
+    return living[-1] < level * top and masses[-1] <= FADING * masses[-2]
 
 
 def place_tail(run: Run, scouts: Scouts, witnesses: Witnesses) -> Asks[End | None]:
     """Return where the tail begins, or None if a finite stretch is better left whole."""
     masses, start, side = scouts.masses, scouts.start, int(scouts.unit > 0)
-    turned = _has_turned(masses)
+    turned = _has_turned(scouts)
     # Otherwise the later scouts chased a growth that may end in overflow or noise.
     kept = len(masses) if turned else min(len(masses), EVENLY_SPACED)
     for k in range(kept):
@@ -121,7 +121,7 @@ def place_tail(run: Run, scouts: Scouts, witnesses: Witnesses) -> Asks[End | Non
     scale = scouts.distances[knee] if knee >= 0 else INF
     if reach < QUICK_DEATH * scouts.distances[top] or (shaped and one_sign and reach < INF):
         scale = min(scale, GENTLE_GRADING * reach)
-        cut.dead_side = side if plain else -1
+        cut.dead_side = side if plain and not isfinite(scouts.limit) else -1
     else:
         knee = final_knee(bent) if shaped and reach == INF else -1
         reach = scouts.distances[knee if knee >= 0 else top]
@@ -132,8 +132,8 @@ def place_tail(run: Run, scouts: Scouts, witnesses: Witnesses) -> Asks[End | Non
     return cut
 
 
-def _has_turned(all_masses: Row) -> bool:
-    top = peak_index(all_masses)
+def _has_turned(scouts: Scouts) -> bool:
+    all_masses, top = scouts.masses, peak_index(scouts.masses)
     if len(all_masses) - top < 2 or all_masses[top] < UNDERFLOW:
         return False
     masses = [mass / all_masses[top] for mass in all_masses[top:]]
@@ -141,7 +141,16 @@ def _has_turned(all_masses: Row) -> bool:
     falls = all(after <= (1 - FALL) * before for before, after in zip(masses, masses[1:]))
     falls = falls or peak(masses[max(len(masses) - FALLING_SCOUTS, 1) :]) < FALL
     # Nor does a formula that overflows or cancels: it holds up, and then is exactly zero.
-    return falls and (masses[-1] > 0 or any(0 < mass < FALL for mass in masses))
+    fades = masses[-1] > 0 or any(0 < mass < FALL for mass in masses)
+    ends_soon = len(masses) > FALLING_SCOUTS and not masses[FALLING_SCOUTS - 1] and top < NEAR
+    return falls and (fades or (ends_soon and _ends_in_zero(scouts, top)))
+
+
+def _ends_in_zero(scouts: Scouts, top: int) -> bool:
+    for value, mass in zip(scouts.values[top:], scouts.masses[top:]):
+        if not mass:
+            return value == 0
+    return False
 
 
 def _death(scouts: Scouts, top: int, dead: float) -> Asks[float]:

@@ -21,7 +21,7 @@ from autocc._fronts.numbers import (
 )
 from autocc._fronts.quadpack import InfoOptions, basic_info, full_extras, scipy_message
 from autocc._numerics.floats import EPS, INF, NAN
-from autocc._numerics.rows import COMPILED, hypot, isfinite
+from autocc._numerics.rows import COMPILED, hypot, isfinite, lowest_bit
 from autocc._status import Status
 
 # scipy refuses a relative tolerance below this, unless there is an absolute one.
@@ -29,6 +29,7 @@ SMALLEST_EPSREL = 50 * EPS
 # Times the integral of |f|: four roundings in float32. With no tolerance given, noise up to this
 # is the integrand's own accuracy, and no cause for a warning.
 SINGLE_PRECISION = 4.8e-7
+SINGLE_STEPS = 2.0**24
 # scipy's least `limlst`.
 FEWEST_CYCLES = 3
 # The budget grows by this for each of `points`: enough for a singularity on both sides.
@@ -100,6 +101,8 @@ def _report(task: Task, part: Outcome, options: InfoOptions, in_full: bool) -> A
     if falls_short(task, part):
         reraise(task, part)
         message = scipy_message(part, options)
+        if part.status is Status.DIVERGENT and isfinite(part.principal[0]):
+            part.value, part.error = part.principal
     if in_full:
         return full_extras(task, part, options, message)
     if message:
@@ -125,9 +128,19 @@ def falls_short(task: Task, part: Outcome) -> bool:
                 mass + other.mass,
             )
     allowed = goal.acceptable(size, mass)
-    if goal is DEFAULT_GOAL and part.status is Status.NOISE and any(p.noisy for p in part.panels):
+    if goal is DEFAULT_GOAL and part.status is Status.NOISE and _is_single_precision(part):
         allowed = max(allowed, SINGLE_PRECISION * part.mass)
     return not part.error <= allowed < INF
+
+
+def _is_single_precision(part: Outcome) -> bool:
+    """Return whether noise was found, and every value would fit a float32."""
+    for panel in part.panels:
+        if panel.bridged or any(
+            abs(y) >= SINGLE_STEPS * lowest_bit(y) for y in panel.raw if 0 < abs(y) < INF
+        ):
+            return False
+    return any(panel.noisy for panel in part.panels)
 
 
 def _empty_range(full_output: Any, limit: Any, complex_func: bool) -> Any:

@@ -25,6 +25,11 @@ STEEP_DECAY = 0.03
 PLATEAU_SAFETY = 6.0
 # Geometric decay needs no margin, but the last few coefficients may be the start of a plateau.
 STEEP_SAFETY = 5.0
+# Trouble is local if the roughness at one node is this many times the median (noise reaches 5)...
+LOCAL = 10.0
+# ...and this many times that at all but a few nodes, which a burst of oscillation is not.
+ABOVE_CROWD = 4.0
+FEW_NODES = 14
 
 # The forms of a model.
 POLYNOMIAL = 0
@@ -158,6 +163,14 @@ class Model:
 
     def roughest_node(self) -> int:
         return peak_index(self.roughness()) + 1
+
+    def stands_out(self, node: int) -> bool:
+        roughness = self.roughness()
+        height, rough, crowd = roughness[node - 1], 0, 0
+        for other in roughness:
+            rough += LOCAL * other >= height
+            crowd += ABOVE_CROWD * other >= height
+        return rough < (self.rule.n >> 1) - 1 and crowd < FEW_NODES
 
     def factor(self, side: int, d: float) -> float:
         """Return the singular factor of one end, at distance d from it."""

@@ -161,6 +161,14 @@ def floor(x: float) -> float:
     return float(math.floor(x)) if abs(x) < math.inf else x
 
 
+def lowest_bit(x: float) -> float:
+    """Return the largest power of two that divides x, which is not zero; infinity if not finite."""
+    if not math.isfinite(x):
+        return math.inf
+    numerator, denominator = x.as_integer_ratio()
+    return (numerator & -numerator) / denominator
+
+
 def product_rounding(x: float, y: float) -> float:
     """Return what a finite x * y loses to rounding."""
     (a, b), (c, d), (e, f) = (z.as_integer_ratio() for z in (x, y, x * y))

@@ -405,3 +405,10 @@ cdef inline double ulp(double x) noexcept:
     bits &= 0x7FF0000000000000ULL  # the exponent alone
     memcpy(&x, &bits, sizeof(double))
     return max(x * 2.220446049250313e-16, 5e-324)
+
+
+cdef inline double lowest_bit(double x) noexcept:
+    if not isfinite(x):
+        return INFINITY
+    cdef uint64_t steps = <uint64_t>(divide(fabs(x), ulp(x)))
+    return <double>(steps & (~steps + 1)) * ulp(x)

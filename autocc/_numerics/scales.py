@@ -39,13 +39,15 @@ def first_knee(bent: Row) -> int:
 
 
 def final_knee(bent: Row) -> int:
-    """Return the index of the sample beyond which the bends die away steadily, or -1."""
+    """Return the index of the sample with the last sharp bend before f settles, or -1."""
     k = len(bent) - 1
-    if k < 0 or not abs(bent[k]) < SETTLED_BEND:
-        return -1
-    while k and (abs(bent[k]) < abs(bent[k - 1]) or abs(bent[k]) < CLEAR_BEND):
+    while k > 0 and abs(bent[k]) < SETTLED_BEND:
         k -= 1
-    return k + 1 if 0 < k < len(bent) - 3 and abs(bent[k]) > SETTLED_BEND else -1
+    if not (0 < k < len(bent) - 3 and abs(bent[k]) < INF):
+        return -1
+    while k and abs(bent[k]) < abs(bent[k - 1]) < INF:
+        k -= 1
+    return k + 1 if k else -1
 
 
 def knee_depth(ladder: Ladder) -> float:

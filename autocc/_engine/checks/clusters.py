@@ -7,7 +7,8 @@ from autocc._engine.asks import Asks
 from autocc._engine.panel import Panel
 from autocc._engine.run import Run
 from autocc._engine.sampling import sample_depths
-from autocc._numerics.floats import peak, smallest
+from autocc._numerics.chebyshev import refined
+from autocc._numerics.floats import INF, peak, peak_index, smallest
 from autocc._numerics.ladders import Ladder
 from autocc._numerics.model import Model
 from autocc._numerics.rows import Row, divide, dot, log, norm
@@ -16,6 +17,9 @@ from autocc._numerics.rows import Row, divide, dot, log, norm
 CLUSTER: Row = [1.0, 1.118, 1.207, 1.351, 1.442, 1.577, 1.663]
 # Beside a singularity, each difference of a cluster is at least this share of the one before.
 FADING = 0.1
+# Over so many halvings the bend at a kink falls below this share, and that at a jump does not.
+ZOOMS = 10
+LASTING = 0.02
 
 
 def cluster_beside(depth: float, width: float) -> Row:
@@ -72,3 +76,33 @@ def _fades(differences: Row) -> bool:
         return False
     one, other = differences[1] / differences[0], differences[1] / differences[2]
     return FADING < min(one, other) < 1 < max(one, other)
+
+
+def has_steps(run: Run, panel: Panel, side: int, cluster: Row, model: Model) -> Asks[bool]:
+    """Return whether a rough cluster holds a jump: the change across one outlasts any zoom."""
+    samples = yield from sample_depths(run, panel, side, [cluster[0], cluster[3], cluster[-1]])
+    depths, values, first = samples.depths, _detrended(samples, model, side), 0.0
+    for _ in range(ZOOMS):
+        middles = [(depths[0] + depths[1]) / 2, (depths[1] + depths[2]) / 2]
+        samples = yield from sample_depths(run, panel, side, middles)
+        depths = refined(depths, samples.depths, 2)
+        values = refined(values, _detrended(samples, model, side), 2)
+        bends = [values[k] - 2 * values[k + 1] + values[k + 2] for k in range(3)]
+        first, k = max(first, peak(bends)), peak_index(bends)
+        if not peak(bends) > LASTING * first:
+            return False
+        depths, values = depths[k : k + 3], values[k : k + 3]
+    return True
+
+
+def relative_roughness(x: float, width: float, known_nonzero: bool) -> Asks[float]:
+    """Return the noise in f near x, relative to its size; 0 where f is zero or missing."""
+    if not known_nonzero:
+        values = yield [x]
+        if not 0 < abs(values[0]) < INF:
+            return 0.0
+    points = [x + width * (step - CLUSTER[3]) for step in CLUSTER]
+    values = yield points
+    size = peak(values)
+    roughness = peak(fourth_differences(points, _detrended(Ladder(points, values), None, 0)))
+    return roughness / size if 0 < size < INF else 0.0

@@ -1,7 +1,7 @@
 """Whether what a model leaves unexplained is noise: in its series, in a gap, or on a ladder."""
 
 from autocc._engine.asks import Asks
-from autocc._engine.checks.clusters import CLUSTER, are_rough, cluster_beside
+from autocc._engine.checks.clusters import CLUSTER, are_rough, cluster_beside, has_steps
 from autocc._engine.checks.gaps import departures
 from autocc._engine.ends import BLUR_ULPS
 from autocc._engine.panel import Panel
@@ -21,6 +21,10 @@ FAINT = 1e-4
 # since a fast oscillation looks just like it.
 FAINT_OFFSET = 0.02
 LOUD_OFFSET = 1e-6
+# Between the knots of any table with less than a million of them, a cluster is this much narrower.
+CLOSER = 1e-3
+# An error this far below the acceptable one may be the rounding of an integral that is zero.
+SPECK = 1e-4
 # A probe departs from the model, for this test, at this many times the model's own noise.
 DEPARTS = 2.0
 # Relative noise below this does a rung no harm: it may be single precision, all over.
@@ -68,7 +72,20 @@ def series_is_noise(run: Run, panel: Panel, node: int) -> Asks[bool]:
     roughness, envelope = model.roughness(), model.envelope(level.t[node], level.u[node])
     height = EXPLAINS * roughness[node - 1] / level.sines[node] * abs(envelope)
     clusters = [[depth + sign * offset * step for step in CLUSTER] for sign in [1.0, -1.0]]
-    return are_rough(run, panel, side, clusters, height, model, unless_fading=False)
+    if not (yield from are_rough(run, panel, side, clusters[:1], height, model, False)):
+        return False
+    if not is_faint(model) or run.excess < SPECK:
+        return (yield from are_rough(run, panel, side, clusters[1:], height, model, False))
+    # A dense table is as rough, but it is smooth between its knots, and has no steps.
+    closer = [depth - offset - CLOSER * offset * step for step in CLUSTER]
+    if (yield from are_rough(run, panel, side, [closer], height, model, False)):
+        return True
+    if run.has_knots:
+        return False
+    if not (yield from are_rough(run, panel, side, clusters[1:], height, model, False)):
+        return False
+    run.has_knots = not (yield from has_steps(run, panel, side, clusters[0], model))
+    return not run.has_knots
 
 
 def is_known_noise(run: Run, panel: Panel) -> bool:

@@ -51,8 +51,11 @@ def _judge(
         if distance <= DEAD_ZONE * min(reaches[0], reaches[1]):
             level = max(level, abs(value))
     at_stake = max(reaches[0], reaches[1]) * max(level, abs(nearest))
-    bad = [x for x, value in zip(void.x, void.values) if not isfinite(value)]
-    place, width = bad[len(bad) >> 1] if len(bad) else a, limits[1] - limits[0]
+    bad = [x for x, value in zip(void.x, void.raw) if not isfinite(value)]
+    place, width = (
+        bad[len(bad) >> 1] if len(bad) else void.x[peak_index(void.raw)],
+        limits[1] - limits[0],
+    )
     margin = NEXT_TO_END * (width if isfinite(width) else 1.0)
     explosive = abs(nearest) > EXPLOSIVE * (1 + smallest([abs(value) for value in good.raw]))
     if at_stake <= allowed:

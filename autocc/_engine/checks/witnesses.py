@@ -3,14 +3,12 @@
 from autocc._engine.models.assess import total_up
 from autocc._engine.panel import Panel
 from autocc._engine.weights.base import Weight
-from autocc._numerics.floats import INF, PI, ROUNDING, TINY, UNDERFLOW
-from autocc._numerics.rows import argsort, sqrt
+from autocc._numerics.floats import INF, PI, ROUNDING
+from autocc._numerics.rows import sqrt
 
 # How many norms of the tail a witness may be from the model.
 ALLOWANCE = 10.0
 NOISY_ALLOWANCE = 40.0
-# No resolved function, nor noise, stands this far above the samples on both sides.
-SPIKE = 1e6
 
 
 def hear_witnesses(panel: Panel, weight: Weight) -> None:
@@ -50,27 +48,3 @@ def _is_noise(panel: Panel, side: int, depth: float, miss: float) -> bool:
     # Above where it was found, noise fades at least as the square of the depth.
     faint = depth < width and miss * depth * depth < gap.noise_error * width
     return faint or depth < 2 * gap.noise_depth
-
-
-def suspect_spike(panel: Panel) -> bool:
-    """Treat a sample that towers over those near it as a contradiction, however small it is.
-
-    Such a sample has touched the skirt of a peak. Returns whether there is one.
-    """
-    estimate = panel.estimate
-    if panel.model is None or panel.verdict or panel.noisy or estimate.witness:
-        return False
-    x, raw = panel.x + panel.witnesses.x, panel.raw + panel.witnesses.raw
-    order = argsort(x)
-    heights, tallest = [abs(raw[index]) for index in order], 0.0
-    for k in range(2, len(heights) - 2):
-        height = heights[k] - UNDERFLOW
-        if (
-            tallest < height < INF
-            and height > SPIKE * heights[k - 2]
-            and height > SPIKE * heights[k + 2]
-        ):
-            tallest, panel.witnesses.worst = height, x[order[k]]
-    if tallest:
-        estimate.witness, estimate.doubt = estimate.error + TINY, INF
-    return tallest > 0

@@ -12,11 +12,22 @@ from autocc._engine.moves.attempts import (
 from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run
 from autocc._engine.sampling import halve_level
+from autocc._numerics.floats import INF, peak
+from autocc._numerics.rows import absolute_dot, lowest_bit
+from autocc._status import Status
 
 # A test that fails by chance gets a second try from this level on.
 RETEST_LEVEL = 256
 # In place of a side.
 ALL_OVER = -1
+# A difference of numbers of everyday sizes, from 1e-7 to 1e5, is a multiple of such a quantum.
+FINEST_QUANTUM = 2.0**-76
+COARSEST_QUANTUM = 2.0**-35
+# Fewer steps are cheap to locate, and with more the rounding is no more than usual.
+FEWEST_QUANTA = 3.0
+MOST_QUANTA = 2.0**46
+# Rounding to a quantum gives an estimate of less than this many.
+QUANTA_OF_ERROR = 2.0
 
 
 def _series_flag(panel: Panel) -> int:
@@ -64,3 +75,31 @@ def accept_noise(run: Run, panel: Panel, side: int) -> list[Panel]:
         run.noise = model.tail
     believe(panel, panel.fitted(), run.weight)
     return [panel]
+
+
+def _quantum_error(panel: Panel) -> float:
+    """Return what rounding to a tiny quantum does to the integral; 0 if the values have none."""
+    quantum, top = INF, peak(panel.raw)
+    if not (panel.map.is_linear() and top < MOST_QUANTA * COARSEST_QUANTUM):
+        return 0.0
+    for value in panel.raw:
+        quantum = min(quantum, lowest_bit(value)) if value else quantum
+        if not quantum > FINEST_QUANTUM or quantum * MOST_QUANTA < top:
+            return 0.0
+    if not quantum < min(COARSEST_QUANTUM, top / FEWEST_QUANTA):
+        return 0.0
+    return quantum * panel.estimate.mass / absolute_dot(panel.raw, panel.rule.weights)
+
+
+def is_quantised(panel: Panel) -> bool:
+    """Return whether the values are multiples of one tiny quantum, which explains the series."""
+    return panel.estimate.series() < QUANTA_OF_ERROR * _quantum_error(panel)
+
+
+def accept_quantum(panel: Panel) -> list[Panel]:
+    estimate = panel.estimate
+    estimate.rounding += _quantum_error(panel)
+    estimate.gaps = (min(estimate.gaps[0], estimate.mass), min(estimate.gaps[1], estimate.mass))
+    estimate.error = estimate.doubt = estimate.sum_of_errors()
+    panel.noisy = True
+    return panel.settle(Status.NOISE)

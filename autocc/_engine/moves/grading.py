@@ -6,6 +6,7 @@ from autocc._engine.checks.noise import count_clean_rungs
 from autocc._engine.ends import End, Remainder
 from autocc._engine.goal import RESOLVED
 from autocc._engine.maps import law_in_x
+from autocc._engine.moves.denoising import ALL_OVER, accept_noise
 from autocc._engine.moves.probing import (
     DEEPEST_CHECK,
     OUTER_NODES,
@@ -18,6 +19,7 @@ from autocc._engine.moves.stretching import can_stretch, stretch
 from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run, at_once
 from autocc._engine.sampling import sample_depths, split
+from autocc._numerics.continuation import SAMPLE_COUNT, continued_integral
 from autocc._numerics.floats import INF, NAN, ROUNDING, largest
 from autocc._numerics.ladders import (
     LAST_RUNGS,
@@ -32,7 +34,7 @@ from autocc._numerics.ladders import (
     rough_law,
     tame_depth,
 )
-from autocc._numerics.rows import divide, isfinite, sqrt, ulp
+from autocc._numerics.rows import divide, isfinite, power, sqrt, ulp
 from autocc._numerics.scales import knee_depth
 from autocc._status import Status
 
@@ -57,6 +59,10 @@ FADED = 1e-6
 UNDERFLOWING = 2
 # Nothing is gained by looking nearer to 0 than this.
 DEEPEST_X = 1e-200
+# The ratio between the samples from which a noisy end is extrapolated.
+CLOSE_SAMPLES = 3.0
+# Rungs that differ by less than this have levelled off: no divergent law grows so slowly.
+LEVEL_OFF = 0.1
 # A change of law is cut off only if it is this far above the remainder, to leave room for nodes.
 ROOM_BELOW_KNEE = 1e3
 # Never cut further out than this, so that a split always makes progress.
@@ -79,8 +85,7 @@ def grade(run: Run, panel: Panel, side: int) -> Move:
     if not end.seam:
         clean = yield from _above_noise(run, panel, side, rungs, tame, negligible)
         if clean:
-            move = _bottom_out(run, panel, side, clean, False)
-            return (yield from move or at_once(panel.settle(Status.NOISE)))
+            return (yield from _stop_above_noise(run, panel, side, clean))
         if tame and end.graded is None:
             end.graded = rough_law(rungs)
     if can_stretch(run, panel, side):
@@ -107,7 +112,7 @@ def _untamed_move(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move:
     knee = last_knee(rungs, ROOM_BELOW_KNEE * floor) if end.is_coarse() else 0.0
     if knee:
         return _cut_at(run, panel, side, knee)  # below it, a fit may hold
-    move = _bottom_out(run, panel, side, rungs, True) if follows_one_law(rungs) else None
+    move = _bottom_out(run, panel, side, rungs) if follows_one_law(rungs) else None
     if move:
         return move
     if deepest < DEEPEST_CHECK:  # there is no nearer to look from
@@ -156,18 +161,70 @@ def _true_rungs(run: Run, panel: Panel, side: int, negligible: float) -> Asks[La
     return rungs if abs(good * height) < FADED * full else rungs.part(0, count - UNDERFLOWING)
 
 
-def _bottom_out(run: Run, panel: Panel, side: int, rungs: Ladder, even: bool) -> Move | None:
+def _stop_above_noise(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move:
+    """The formula turns to noise with mass to come. It levels off, diverges, or is extrapolated."""
+    end, law, depth = panel.ends[side], last_law(rungs), _remainder_depth(panel, side, rungs)
+    if law is None:
+        return panel.settle(Status.NOISE)
+    plateau = _plateau_depth(panel.gap(side).ladder, rungs)
+    if law.exponent < NEARLY_DIVERGENT and plateau:
+        return (yield from _grade_through_noise(run, panel, side, depth, plateau))
+    divergent = divergent_law(rungs, False) if law.exponent < NEARLY_DIVERGENT else None
+    if divergent:
+        return panel.diverge(end.x, law_in_x(divergent, end.x), rungs.values[-1])
+    value, error = mass_below(rungs, depth)
+    if not depth < WIDEST_CUT**2 or value != value:
+        return panel.settle(Status.NOISE)
+    # The rungs are too far apart to show more than a power: a log needs closer samples.
+    ratio = min(CLOSE_SAMPLES, power(2 * WIDEST_CUT / depth, 1 / SAMPLE_COUNT))
+    depths = [depth * power(ratio, SAMPLE_COUNT - k) for k in range(SAMPLE_COUNT)]
+    close = yield from sample_depths(run, panel, side, depths)
+    mean, spread = continued_integral(Ladder([d / depth for d in close.depths], close.values))
+    if spread * depth < error and abs(mean * depth - value) < error + spread * depth:
+        value, error = mean * depth, spread * depth
+    return (yield from _leave_remainder(run, panel, side, rungs, value, error))
+
+
+def _plateau_depth(ladder: Ladder, clean: Ladder) -> float:
+    """Return the depth from which f, having grown through the noise, is level to the last rung."""
+    values, k = ladder.values, ladder.count() - 1
+    if not divide(values[k], clean.values[-1]) > 1 - LEVEL_OFF:
+        return 0.0
+    while k and abs(values[k - 1] - values[-1]) < LEVEL_OFF * abs(values[-1]) < INF:
+        k -= 1
+    return (
+        ladder.depths[k] if k < ladder.count() - 1 and ladder.depths[k] < clean.depths[-1] else 0.0
+    )
+
+
+def _grade_through_noise(run: Run, panel: Panel, side: int, sound: float, plateau: float) -> Move:
+    end = panel.ends[side]
+    pieces = yield from split(run, panel, [_cut(panel, side, sound), _cut(panel, side, plateau)])
+    reach = abs(panel.map.point(side, min(sound, WIDEST_CUT)) - end.x)
+    for piece in pieces:
+        if piece.model and max(abs(piece.map.a - end.x), abs(piece.map.b - end.x)) <= reach:
+            accept_noise(run, piece, ALL_OVER)
+    return pieces
+
+
+def _bottom_out(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move | None:
     """The rungs have run out with mass to come: it diverges, or is extrapolated."""
     end, law = panel.ends[side], last_law(rungs)
     if law is None:
         return None
-    divergent = divergent_law(rungs, even) if law.exponent < NEARLY_DIVERGENT else None
+    divergent = divergent_law(rungs, True) if law.exponent < NEARLY_DIVERGENT else None
     if divergent:
         return at_once(panel.diverge(end.x, law_in_x(divergent, end.x), rungs.values[-1]))
     depth = _remainder_depth(panel, side, rungs)
     value, error = mass_below(rungs, depth) if depth < WIDEST_CUT**2 else (NAN, NAN)
-    if value != value or (even and error > abs(value)):
-        return None
+    return _leave_remainder(run, panel, side, rungs, value, error) if error <= abs(value) else None
+
+
+def _leave_remainder(
+    run: Run, panel: Panel, side: int, rungs: Ladder, value: float, error: float
+) -> Move:
+    end, law, depth = panel.ends[side], last_law(rungs), _remainder_depth(panel, side, rungs)
+    assert law
     value, error, laws = panel.map.scale * value, panel.map.scale * error, panel.laws()
     if laws[side] and _beats_extrapolation(panel, side, abs(value)):
         return at_once(panel.settle(Status.UNRESOLVED))

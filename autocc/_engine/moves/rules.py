@@ -9,6 +9,7 @@ from autocc._engine.ends import End
 from autocc._engine.goal import LOOSE, RESOLVED
 from autocc._engine.models.products import probed_law
 from autocc._engine.moves.attempts import PROBED_TRIPLE, is_untried
+from autocc._engine.moves.denoising import accept_quantum, is_quantised
 from autocc._engine.moves.end_rules import can_look_closer, gap_move, misfit_move, noise_move
 from autocc._engine.moves.missing import isolate_bad_samples
 from autocc._engine.moves.oscillation import may_oscillate, sum_oscillation
@@ -20,7 +21,7 @@ from autocc._engine.moves.probing import (
     probe_powers,
     take_triples,
 )
-from autocc._engine.moves.series_rules import series_move
+from autocc._engine.moves.series_rules import follow_spike, series_move
 from autocc._engine.moves.stretching import ONE_SIDED, may_hide_scale, stretch
 from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run, at_once
@@ -42,10 +43,14 @@ def choose_move(run: Run, panel: Panel) -> Move:
     model = panel.model
     if model is None:
         return wake(run, panel) if panel.is_dead_tail() else isolate_bad_samples(run, panel)
+    if panel.witnesses.spike:
+        return follow_spike(run, panel)
     if _is_contradicted(panel):
         return _witness_move(run, panel)
     if panel.estimate.error <= AT_ROUNDING * panel.estimate.rounding:
         return at_once(panel.settle(Status.NOISE))
+    if not model.steep and is_quantised(panel):
+        return at_once(accept_quantum(panel))
     if _only_remainder_is_left(panel, model):
         return at_once(panel.settle(Status.UNRESOLVED))
     cuts = run.weight.cuts(panel)

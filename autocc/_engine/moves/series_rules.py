@@ -1,11 +1,19 @@
 """The rules for coefficients that decay slowly or not at all: find where the trouble is."""
 
-from autocc._engine.checks.noise import is_faint, is_known_noise, is_within_blur, leaves_only_noise
+from autocc._engine.checks.noise import (
+    SPECK,
+    is_faint,
+    is_known_noise,
+    is_within_blur,
+    leaves_only_noise,
+)
 from autocc._engine.ends import End
-from autocc._engine.moves.attempts import WIDE_PEAK, is_untried, note_attempt
+from autocc._engine.models.assess import believe
+from autocc._engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, is_untried, note_attempt
 from autocc._engine.moves.denoising import ALL_OVER, accept_noise, can_test_series, test_series
 from autocc._engine.moves.end_rules import SLOW_DECAY, end_move
-from autocc._engine.moves.locating import locate
+from autocc._engine.moves.locating import Spot, locate
+from autocc._engine.moves.lost_digits import bridge_lost_digits, is_doubtful_jump
 from autocc._engine.moves.oscillation import count_turns, may_oscillate, sum_oscillation
 from autocc._engine.panel import TOP_LEVEL, Panel
 from autocc._engine.run import Move, Run, at_once
@@ -15,11 +23,6 @@ from autocc._numerics.model import Model
 from autocc._numerics.rows import norm
 from autocc._numerics.terms import FIT_LEVEL
 
-# Trouble is local if the roughness at one node is this many times the median (noise reaches 5)...
-LOCAL = 10.0
-# ...and this many times that at all but a few nodes, which a burst of oscillation is not.
-ABOVE_CROWD = 4.0
-FEW_NODES = 14
 # The roughest node is no further than this from the trouble.
 REACH = 2
 # Coefficients that fall less than this per quarter are unresolved: a kink gives 0.36.
@@ -28,8 +31,6 @@ FLAT = 0.5
 SLOWING = 1.2
 # Up to this level, doubling is cheaper than a split for an oscillation or a wide peak.
 PATIENT_LEVEL = TOP_LEVEL // 2
-# An error this far below the acceptable one is tested for noise at once.
-SPECK = 1e-4
 # A peak wider than this share of its panel is wide.
 WIDE_PEAK_SHARE = 0.02
 # A bracket whose halves differ by more than this cannot be searched on one even lattice.
@@ -53,7 +54,7 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
             return double(run, panel)
 
     node = model.roughest_node()
-    local, side = _stands_out(model, node), int(2 * node > n)
+    local, side = model.stands_out(node), int(2 * node > n)
     for end in (0, 1):
         if _is_noise_from_gap(panel, model, end, node):
             return at_once(accept_noise(run, panel, end))
@@ -76,15 +77,6 @@ def _may_be_loud_noise(run: Run, panel: Panel) -> bool:
     return (run.excess < SPECK or not panel.can_double(PATIENT_LEVEL)) and can_test_series(panel)
 
 
-def _stands_out(model: Model, node: int) -> bool:
-    roughness = model.roughness()
-    height, rough, crowd = roughness[node - 1], 0, 0
-    for other in roughness:
-        rough += LOCAL * other >= height
-        crowd += ABOVE_CROWD * other >= height
-    return rough < (model.rule.n >> 1) - 1 and crowd < FEW_NODES
-
-
 def _is_noise_from_gap(panel: Panel, model: Model, side: int, node: int) -> bool:
     """Return whether noise that the probes found at an end reaches up to the roughest node."""
     gap, n = panel.gaps[side], panel.rule.n
@@ -102,7 +94,7 @@ def _cut_at_spot(run: Run, panel: Panel, node: int) -> Move:
         return (yield from split_at(run, panel, [first, last]))
     spot = yield from locate(low, high)
     if spot and not spot.width:
-        return (yield from split(run, panel, [End(spot.x, found=spot.law)]))
+        return (yield from _cut_at(run, panel, spot))
     share = panel.rule.t[last] - panel.rule.t[first]
     narrow = spot is not None and spot.width / (high - low) * share < WIDE_PEAK_SHARE
     if not narrow and panel.can_double(PATIENT_LEVEL):
@@ -110,5 +102,28 @@ def _cut_at_spot(run: Run, panel: Panel, node: int) -> Move:
         return (yield from double(run, panel))
     if spot is None:
         return (yield from split_at(run, panel, [first, last]))
-    flanks = [End(spot.x + sign * spot.width, seam=True, anchor=spot.x) for sign in [-1.0, 1.0]]
-    return (yield from split(run, panel, flanks))
+    return (yield from _cut_at(run, panel, spot))
+
+
+def follow_spike(run: Run, panel: Panel) -> Move:
+    """Look for a pole or a jump beside the node that was suspected."""
+    node = panel.witnesses.spike
+    panel.witnesses.spike = 0
+    note_attempt(panel, SPIKE_FOLLOWED)
+    before, here, after = panel.x[node - 1], panel.x[node], panel.x[node + 1]
+    spot = yield from locate(before - (here - before) / 2, after + (after - here) / 2)
+    if spot:
+        return (yield from _cut_at(run, panel, spot))
+    believe(panel, panel.fitted(), run.weight)
+    return [panel]
+
+
+def _cut_at(run: Run, panel: Panel, spot: Spot) -> Move:
+    if spot.width:
+        flanks = [End(spot.x + sign * spot.width, seam=True, anchor=spot.x) for sign in [-1.0, 1.0]]
+        return (yield from split(run, panel, flanks))
+    pieces = yield from split(run, panel, [End(spot.x, found=spot.law)])
+    if spot.law and not spot.law.exponent and is_doubtful_jump(run, pieces, spot.x):
+        bridged = yield from bridge_lost_digits(run, panel, spot.x)
+        return bridged if len(bridged) else pieces
+    return pieces

@@ -1,6 +1,5 @@
 """f changes its law just inside an end: crowd the nodes there, and keep the end in the panel."""
 
-from autocc._engine.ends import End
 from autocc._engine.moves.attempts import HIDDEN_SCALE, is_untried, note_attempt
 from autocc._engine.moves.probing import fill_gap, ladder_with_nodes
 from autocc._engine.panel import ANCHOR_ULPS, Panel, Witnesses
@@ -80,10 +79,9 @@ def stretch(run: Run, panel: Panel, side: int) -> Move:
 def _cut_at_death(run: Run, panel: Panel, scouts: Scouts) -> Move:
     yield from send_scouts(run, scouts)
     witnesses = Witnesses([], [])
-    cut: End | None = yield from place_tail(run, scouts, witnesses)
+    cut = yield from place_tail(run, scouts, witnesses)
     for x, value in zip(witnesses.x, witnesses.raw):
         panel.witnesses.add(x, value)
     if cut is None or not panel.map.a < cut.x < panel.map.b:
         return [panel]
-    cut.dead_side = -1  # what remains of a finite range gets its nodes
     return (yield from split(run, panel, [cut]))
