@@ -87,3 +87,9 @@ def power(p, a, b):
 def two_sided(p, c):
     """The integral of |x - c|^p over [0, 1]."""
     return power(p, 0, c) + power(p, 0, 1 - mp.mpf(c))
+
+
+def barely_convergent(x):
+    """Its integral over [0, 1] is 1, and follows no one power of the log."""
+    u = 1 - np.log(x)
+    return (2 / u**3 + 1 / u**2) / (2 * x)

@@ -12,7 +12,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 import scipy
-from references import INF, Recorder
+from references import INF, Recorder, barely_convergent
 from scipy import stats
 from scipy.integrate import IntegrationWarning, _quadpack_py
 
@@ -159,7 +159,7 @@ def test_nested_integrals_that_vanish_stay_affordable(func):
 
 def test_an_inner_failure_that_matters_still_warns():
     with pytest.warns(IntegrationWarning, match="does not converge"):
-        quad(lambda y: quad(lambda x: y / x / (1 - np.log(x)) ** 2, 0, 1)[0], 1, 2, epsrel=1e-2)
+        quad(lambda y: quad(lambda x: y * barely_convergent(x), 0, 1)[0], 1, 2, epsrel=1e-2)
 
 
 def test_a_loose_tolerance_is_cheaper():
@@ -217,7 +217,7 @@ def test_the_panels_in_full_output_tile_the_range():
         ),
         (lambda x: math.nan, 1, {}, "The occurrence of roundoff error"),
         (square, 1, {"epsabs": math.nan, "epsrel": math.nan}, "The occurrence of roundoff error"),
-        (lambda x: 1 / x / (1 - np.log(x)) ** 2, 1, {}, "The algorithm does not converge"),
+        (barely_convergent, 1, {}, "The algorithm does not converge"),
         (lambda x: 1 / x, 1, {}, "The integral is probably divergent"),
     ],
 )

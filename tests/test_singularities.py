@@ -5,7 +5,7 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-from references import INF, Case, Recorder, two_sided
+from references import INF, Case, Recorder, barely_convergent, two_sided
 from scipy.integrate import IntegrationWarning
 
 from autocc import Status, integrate, quad
@@ -125,7 +125,7 @@ def test_two_singularities_that_floats_can_barely_separate():
 
 
 def test_logarithmic_convergence_is_not_trusted():
-    result = integrate(lambda x: 1 / (x * (1 - np.log(x)) ** 2), 0, 1)
+    result = integrate(barely_convergent, 0, 1)
     assert result.status is Status.UNRESOLVED
     assert abs(result.value - 1) <= result.error
 

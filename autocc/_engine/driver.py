@@ -142,7 +142,7 @@ def _suspect_spike(run: Run, panel: Panel) -> bool:
     if witnesses.worst != witnesses.worst:
         may_matter = HIDDEN_GAIN * estimate.truncation > run.share and not run.stopped
         if may_matter and is_untried(panel, SPIKE_FOLLOWED):
-            witnesses.spike = node_beside_pole(panel, model) or node_at_cliff(panel, run.share)
+            witnesses.spike = node_beside_pole(panel, model) or node_at_cliff(panel)
         if not witnesses.spike:
             return False
     estimate.witness, estimate.doubt = estimate.error + TINY, INF

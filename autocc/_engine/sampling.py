@@ -1,6 +1,7 @@
 """The ways to put samples into panels: open, double, split, and probe an end."""
 
 from autocc._engine.asks import Asks
+from autocc._engine.checks.gaps import RUNG_RATIO
 from autocc._engine.ends import PROBE_ULPS, End
 from autocc._engine.models.assess import assess
 from autocc._engine.models.dead_tails import assess_dead_tail, check_points
@@ -201,12 +202,22 @@ def split(run: Run, panel: Panel, cuts: list[End], without: End | None = None) -
     if len(ends) - 1 > run.room:
         return panel.settle(Status.BUDGET)
     for cut in ends[1:]:
-        if not cut.is_anchored():
+        if _explains_knee(panel, cut):
+            panel.ends[anchor > cut.x].grade(anchor < cut.x, INF)
+        elif not cut.is_anchored():
             cut.anchor = anchor
     ends.append(right)
     pieces = yield from open_within(run, [end for end in ends if end is not without], panel)
     run.room -= len(pieces) - 1
     return pieces
+
+
+def _explains_knee(panel: Panel, cut: End) -> bool:
+    """Return whether the nodes were crowded towards what has proved to be a pole at the cut."""
+    side = int(panel.map.anchor > cut.x)
+    scale = panel.ends[side].scales[1 - side]
+    is_pole = cut.found is not None and cut.found.exponent < 0
+    return is_pole and abs(cut.x - panel.ends[side].x) < RUNG_RATIO * scale < INF
 
 
 def split_at(run: Run, panel: Panel, nodes: list[int]) -> Move:

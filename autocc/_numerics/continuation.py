@@ -12,32 +12,34 @@ from autocc._numerics.moments import jacobi_moments
 from autocc._numerics.powers import LARGEST_EXPONENT
 from autocc._numerics.rows import Row, dot, exp, log, multiply
 
-# The samples to take: enough for a log with a cubic factor and a cubic beside it.
+# Enough for a log with a quadratic factor and a quadratic beside it, and a shift.
 SAMPLE_COUNT = 8
-# On the change that a term more or less makes.
+# Each fit is repeated so many samples further out, which exposes a model of the wrong family.
+SHIFT = 2
+# On the change that this, or a term less, makes.
 SAFETY = 3.0
 
 
 def continued_integral(samples: Ladder) -> tuple[float, float]:
     """Return the integral from 0 to 1 and its error, which is infinite if no model settles."""
     d, g = samples.depths[::-1], samples.values[::-1]
-    logged = [_with_log(d[:count], g[:count]) for count in range(2, len(d) + 1, 2)]
-    value, error = _settled(logged)
-    if samples.has_one_sign():
-        powers = [_with_power(d[:count], g[:count]) for count in range(2, len(d) + 1)]
-        rival, rival_error = _settled(powers)
-        if rival_error < error:
-            return rival, rival_error
-    return value, error
-
-
-def _settled(values: Row) -> tuple[float, float]:
     value, error = NAN, INF
-    for k in range(1, len(values) - 1):
-        change = SAFETY * (abs(values[k] - values[k - 1]) + abs(values[k + 1] - values[k]))
-        if change < error:
-            value, error = values[k], change
+    for logged in [True, False]:
+        stride = 1 + logged
+        for count in range(2 + stride, len(d) - SHIFT + 1, stride):
+            if not (logged or samples.has_one_sign()):
+                break
+            fitted = _integral(d[:count], g[:count], logged)
+            simpler = _integral(d[: count - stride], g[: count - stride], logged)
+            shifted = _integral(d[SHIFT : count + SHIFT], g[SHIFT : count + SHIFT], logged)
+            change = SAFETY * (abs(fitted - simpler) + abs(fitted - shifted))
+            if change < error:
+                value, error = fitted, change
     return value, error
+
+
+def _integral(d: Row, g: Row, logged: bool) -> float:
+    return _with_log(d, g) if logged else _with_power(d, g)
 
 
 def _interpolate(columns: list[Row], target: Row) -> Row:

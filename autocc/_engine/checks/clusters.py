@@ -78,9 +78,11 @@ def _fades(differences: Row) -> bool:
     return FADING < min(one, other) < 1 < max(one, other)
 
 
-def has_steps(run: Run, panel: Panel, side: int, cluster: Row, model: Model) -> Asks[bool]:
-    """Return whether a rough cluster holds a jump: the change across one outlasts any zoom."""
-    samples = yield from sample_depths(run, panel, side, [cluster[0], cluster[3], cluster[-1]])
+def has_steps(
+    run: Run, panel: Panel, side: int, near: float, far: float, model: Model
+) -> Asks[bool]:
+    """Return whether f jumps between two depths: the change across one outlasts any zoom."""
+    samples = yield from sample_depths(run, panel, side, [near, (near + far) / 2, far])
     depths, values, first = samples.depths, _detrended(samples, model, side), 0.0
     for _ in range(ZOOMS):
         middles = [(depths[0] + depths[1]) / 2, (depths[1] + depths[2]) / 2]

@@ -84,7 +84,9 @@ def series_is_noise(run: Run, panel: Panel, node: int) -> Asks[bool]:
         return False
     if not (yield from are_rough(run, panel, side, clusters[1:], height, model, False)):
         return False
-    run.has_knots = not (yield from has_steps(run, panel, side, clusters[0], model))
+    run.has_knots = not (
+        yield from has_steps(run, panel, side, depth + offset, depth + offset * CLUSTER[-1], model)
+    )
     return not run.has_knots
 
 

@@ -54,14 +54,16 @@ def node_beside_pole(panel: Panel, model: Model) -> int:
     return 0
 
 
-def node_at_cliff(panel: Panel, negligible: float) -> int:
-    """Return a node beside which f stops dead, if as much again beyond would matter; else 0."""
+def node_at_cliff(panel: Panel) -> int:
+    """Return a node beside which f stops dead, if as much again would exceed the error; else 0."""
     values, level = panel.values, panel.rule
     for j in range(2, level.n - 1):
-        if values[j] and not (values[j - 1] and values[j + 1]):
+        if values[j] and not (
+            (values[j - 1] or values[j - 2]) and (values[j + 1] or values[j + 2])
+        ):
             beyond, inner = (level.t[j], j + 1) if values[j + 1] else (level.u[j], j - 1)
             abrupt = abs(values[j]) > CLIFF * abs(values[inner])
-            if abrupt and abs(values[j]) * beyond * panel.estimate.gain > negligible:
+            if abrupt and abs(values[j]) * beyond * panel.estimate.gain > panel.estimate.error:
                 return j
     return 0
 

@@ -15,6 +15,9 @@ from autocc._numerics.rows import isfinite
 
 # The first samples are so sparse that they see only the faintest edge of a feature.
 FIRST_SUSPICION = 1e6
+# An oscillation shows its whole height. It can be told from a few peaks from this level on.
+WAVE_SUSPICION = 3.0
+WAVE_LEVEL = 64
 # Relative to a panel's mass, errors below this are too near rounding to suggest a feature.
 INNOCENT = 1e-12
 # Subnormal values are multiples of 5e-324, so they carry a few times that in rounding.
@@ -70,8 +73,24 @@ def total_up(panel: Panel) -> None:
     estimate.error = estimate.doubt = error if error < INF else INF
     if INF > error > INNOCENT * estimate.mass:
         first_look = panel.rule.n == FIRST_LEVEL and not panel.generation
-        estimate.doubt += (FIRST_SUSPICION if first_look else SUSPICION) * _suspect_error(panel)
+        suspect = _suspect_error(panel)
+        if first_look:
+            estimate.doubt += FIRST_SUSPICION * suspect
+        elif suspect > estimate.unseen() and is_wavy(panel):
+            estimate.doubt += WAVE_SUSPICION * suspect + SUSPICION * estimate.unseen()
+        else:
+            estimate.doubt += SUSPICION * suspect
     record_level(panel)
+
+
+def is_wavy(panel: Panel) -> bool:
+    """Return whether f swings up and down about its roughest node, as no skirt of a peak does."""
+    if panel.rule.n < WAVE_LEVEL:
+        return False
+    raw, node = panel.raw, min(max(panel.fitted().roughest_node(), 6), panel.rule.n - 6)
+    return (
+        sum((raw[k] > raw[k - 1]) != (raw[k + 1] > raw[k]) for k in range(node - 4, node + 5)) > 3
+    )
 
 
 def _suspect_error(panel: Panel) -> float:

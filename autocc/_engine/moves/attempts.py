@@ -14,6 +14,7 @@ OSCILLATION = 1 << 8
 
 HIDDEN_SCALE = 1 << 12  # for each end
 SPIKE_FOLLOWED = 1 << 14
+STAIRS = 1 << 15
 FITTED_POWERS = 1 << 16
 EXTRAPOLATION = 1 << 17
 FITTED_TERMS = 1 << 18  # for each end

@@ -1,11 +1,13 @@
 """Moves that test for noise, and that stop work where it is found."""
 
-from autocc._engine.checks.noise import error_at_half, find_gap_noise, series_is_noise
+from autocc._engine.checks.clusters import has_steps
+from autocc._engine.checks.noise import SPECK, error_at_half, find_gap_noise, series_is_noise
 from autocc._engine.models.assess import believe
 from autocc._engine.moves.attempts import (
     AVERAGING,
     GAP_NOISE,
     SERIES_NOISE,
+    STAIRS,
     is_untried,
     note_attempt,
 )
@@ -20,6 +22,10 @@ from autocc._status import Status
 RETEST_LEVEL = 256
 # In place of a side.
 ALL_OVER = -1
+# Over a longer range, relative to x or to 1, rounding makes too many steps to be seen as such.
+SHORT_RANGE = 1e-3
+# At this level a step beside every node means dozens of them.
+STAIRS_LEVEL = 64
 # A difference of numbers of everyday sizes, from 1e-7 to 1e5, is a multiple of such a quantum.
 FINEST_QUANTUM = 2.0**-76
 COARSEST_QUANTUM = 2.0**-35
@@ -44,6 +50,26 @@ def test_series(run: Run, panel: Panel, node: int, side: int) -> Move:
     if (yield from series_is_noise(run, panel, node)):
         accept_noise(run, panel, side)
     return [panel]
+
+
+def may_be_stairs(run: Run, panel: Panel) -> bool:
+    """On a very short range, such as an outer probe leaves, rounding makes f a staircase."""
+    a, b = run.problem.edges[0], run.problem.edges[-1]
+    short = b - a < SHORT_RANGE * max(abs(a), 1.0) < INF
+    return (
+        short and run.excess < SPECK and panel.rule.n >= STAIRS_LEVEL and is_untried(panel, STAIRS)
+    )
+
+
+def test_stairs(run: Run, panel: Panel) -> Move:
+    """Accept the series as noise if there is a jump beside each of three nodes."""
+    note_attempt(panel, STAIRS)
+    model, t = panel.fitted(), panel.rule.t
+    middle = min(max(model.roughest_node(), 6), panel.rule.n - 6)
+    for node in [middle + 3, middle - 3, middle]:
+        if not (yield from has_steps(run, panel, 0, t[node - 1], t[node + 1], model)):
+            return [panel]
+    return accept_noise(run, panel, ALL_OVER)
 
 
 def _gap_flag(panel: Panel, side: int) -> int:

@@ -82,7 +82,7 @@ def _has_nodes_for_terms(run: Run, panel: Panel, side: int, other_is_singular: b
 
 
 def _last_resort(run: Run, panel: Panel, side: int) -> Move:
-    if panel.rule.n == FIT_LEVEL and can_fit_powers(panel):
+    if FIT_LEVEL <= panel.rule.n <= 2 * FIT_LEVEL and can_fit_powers(panel):
         return fit_powers(run, panel)
     if may_oscillate(panel):
         return sum_oscillation(run, panel)

@@ -8,9 +8,16 @@ from autocc._engine.checks.noise import (
     leaves_only_noise,
 )
 from autocc._engine.ends import End
-from autocc._engine.models.assess import believe
+from autocc._engine.models.assess import believe, is_wavy
 from autocc._engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, is_untried, note_attempt
-from autocc._engine.moves.denoising import ALL_OVER, accept_noise, can_test_series, test_series
+from autocc._engine.moves.denoising import (
+    ALL_OVER,
+    accept_noise,
+    can_test_series,
+    may_be_stairs,
+    test_series,
+    test_stairs,
+)
 from autocc._engine.moves.end_rules import SLOW_DECAY, end_move
 from autocc._engine.moves.locating import Spot, locate
 from autocc._engine.moves.lost_digits import bridge_lost_digits, is_doubtful_jump
@@ -45,6 +52,8 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
 
     if is_known_noise(run, panel) or (decay > FLAT and is_within_blur(panel)):
         return at_once(accept_noise(run, panel, ALL_OVER))
+    if decay > SLOW_DECAY and may_be_stairs(run, panel):
+        return test_stairs(run, panel)
     if may_oscillate(panel):
         return sum_oscillation(run, panel)
     if unresolved and count_turns(panel.values) > n / 4:
@@ -54,7 +63,7 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
             return double(run, panel)
 
     node = model.roughest_node()
-    local, side = model.stands_out(node), int(2 * node > n)
+    local, side = model.stands_out(node) and not is_wavy(panel), int(2 * node > n)
     for end in (0, 1):
         if _is_noise_from_gap(panel, model, end, node):
             return at_once(accept_noise(run, panel, end))
