@@ -1,11 +1,10 @@
 """The adaptive loop: improve the worst panel until the errors add up to less than the aim."""
 
 from autocc._engine.asks import Asks
-from autocc._engine.checks.spikes import node_at_cliff, node_beside_pole, towering_sample
+from autocc._engine.checks.spikes import suspect_spike
 from autocc._engine.checks.witnesses import hear_witnesses
 from autocc._engine.goal import RESOLVED
 from autocc._engine.layout import is_vast, named_ends, scout_range
-from autocc._engine.moves.attempts import SPIKE_FOLLOWED, is_untried
 from autocc._engine.moves.extrapolating import force_method
 from autocc._engine.moves.rules import choose_move
 from autocc._engine.panel import Panel, Witnesses, in_order
@@ -13,7 +12,7 @@ from autocc._engine.principal import find_principal_value, named_poles
 from autocc._engine.run import AUTO, Run
 from autocc._engine.sampling import open_first, share_out
 from autocc._engine.search import search
-from autocc._numerics.floats import INF, NAN, TINY, UNDERFLOW
+from autocc._numerics.floats import INF, TINY, UNDERFLOW
 from autocc._status import Status
 
 # One panel's part of the aim, when deciding what is negligible within it.
@@ -27,8 +26,6 @@ PATIENT_SHARE = 0.125
 PATIENCE_IF_TINY = 30_000
 # Spikes that are negligible as sampled are followed up only so often: they may be rounding.
 MOST_SPIKES = 20
-# A pole's mass may be this many times what the samples show of it.
-HIDDEN_GAIN = 1e10
 
 
 def solve(run: Run) -> Asks[None]:
@@ -122,31 +119,12 @@ def cross_examine(run: Run) -> bool:
         if panel.witnesses.heard:
             continue
         hear_witnesses(panel, run.weight)
-        if run.spikes_followed < MOST_SPIKES and not (panel.verdict or panel.noisy):
-            run.spikes_followed += _suspect_spike(run, panel)
+        if run.spikes_followed < MOST_SPIKES and (panel.noisy or not panel.verdict):
+            run.spikes_followed += suspect_spike(run, panel)
         contradicted = contradicted or panel.estimate.witness > 0
     if contradicted:
         run.ledger.reopen()
     return contradicted
-
-
-def _suspect_spike(run: Run, panel: Panel) -> bool:
-    """Treat a sign of a narrow peak as a contradiction, however small it is."""
-    model, estimate, witnesses = panel.model, panel.estimate, panel.witnesses
-    if model is None or estimate.witness:
-        return False
-    # Elsewhere, a towering sample matters as it stands, and has been refined like anything else.
-    scouted = not panel.map.is_linear() and not panel.generation
-    faint = estimate.mass < RESOLVED * run.ledger.mass
-    witnesses.worst = towering_sample(panel) if scouted or faint else NAN
-    if witnesses.worst != witnesses.worst:
-        may_matter = HIDDEN_GAIN * estimate.truncation > run.share and not run.stopped
-        if may_matter and is_untried(panel, SPIKE_FOLLOWED):
-            witnesses.spike = node_beside_pole(panel, model) or node_at_cliff(panel)
-        if not witnesses.spike:
-            return False
-    estimate.witness, estimate.doubt = estimate.error + TINY, INF
-    return True
 
 
 def _is_blank(panels: list[Panel]) -> bool:

@@ -31,7 +31,7 @@ LOG_LAW_STEPS = 10
 # Fits to the lower and the upper rungs must agree to this. A slower law that is still faint
 # there would hold many times their difference.
 LOG_LAW_HOLDS = 1e-3
-LOG_LAW_SAFETY = 16.0
+LOG_LAW_SAFETY = 48.0
 
 
 @attrs.define(eq=False)

@@ -25,6 +25,8 @@ STEEP_DECAY = 0.03
 PLATEAU_SAFETY = 6.0
 # Geometric decay needs no margin, but the last few coefficients may be the start of a plateau.
 STEEP_SAFETY = 5.0
+# Geometric decay leaves the last eighth of the coefficients less than this share of the tail.
+LEVEL_SHARE = 0.35
 # Trouble is local if the roughness at one node is this many times the median (noise reaches 5)...
 LOCAL = 10.0
 # ...and this many times that at all but a few nodes, which a burst of oscillation is not.
@@ -163,6 +165,11 @@ class Model:
 
     def roughest_node(self) -> int:
         return peak_index(self.roughness()) + 1
+
+    def levels_off(self) -> bool:
+        """Return whether the last quarter of the coefficients is a plateau."""
+        count, eighth = len(self.coefficients), self.rule.n >> 3
+        return norm(self.coefficients, count - eighth, count) > LEVEL_SHARE * self.tail
 
     def stands_out(self, node: int) -> bool:
         roughness = self.roughness()

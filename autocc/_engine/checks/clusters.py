@@ -8,7 +8,7 @@ from autocc._engine.panel import Panel
 from autocc._engine.run import Run
 from autocc._engine.sampling import sample_depths
 from autocc._numerics.chebyshev import refined
-from autocc._numerics.floats import INF, peak, peak_index, smallest
+from autocc._numerics.floats import INF, UNDERFLOW, peak, peak_index, smallest
 from autocc._numerics.ladders import Ladder
 from autocc._numerics.model import Model
 from autocc._numerics.rows import Row, divide, dot, log, norm
@@ -105,6 +105,6 @@ def relative_roughness(x: float, width: float, known_nonzero: bool) -> Asks[floa
             return 0.0
     points = [x + width * (step - CLUSTER[3]) for step in CLUSTER]
     values = yield points
-    size = peak(values)
+    size = smallest([abs(y) for y in values])
     roughness = peak(fourth_differences(points, _detrended(Ladder(points, values), None, 0)))
-    return roughness / size if 0 < size < INF else 0.0
+    return roughness / size if UNDERFLOW < size < INF else 0.0

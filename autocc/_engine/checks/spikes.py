@@ -3,36 +3,75 @@
 Each sample is accurate relative to its own size, so its evidence does not depend on the tolerance.
 """
 
+from autocc._engine.goal import RESOLVED
+from autocc._engine.moves.attempts import SPIKE_FOLLOWED, is_untried
 from autocc._engine.panel import Panel
-from autocc._numerics.floats import INF, NAN, ROUNDING, UNDERFLOW, peak
+from autocc._engine.run import Run
+from autocc._numerics.floats import INF, NAN, ROUNDING, TINY, UNDERFLOW, peak, smallest
 from autocc._numerics.model import Model
 from autocc._numerics.rows import Row, argsort, log, sqrt
 
 # No resolved function, nor noise, stands this far above the samples on both sides.
 TOWERING = 1e6
-# A double pole lifts log|f| at some node twice this far above the cubic through its neighbours...
+# A double pole lifts log|f| at some node twice this far above the cubic through its neighbours.
 CUSP = 0.25
-# ...and three or four nodes away, by less than this share of that.
+# Away from the ends, whose powers do so too, a lift of this much is followed up...
+FAINT_CUSP = 0.02
+# ...if three or four nodes away it is less than this share of that.
 ISOLATED = 0.3
-# A node out of line by its own size adds at least this share of it, over root n, to the tail.
-SHOWS_IN_TAIL = 0.1
-# One sample out of line leaves a flat spectrum. The coefficients of a jump fall by 0.7 a quarter.
-LEVEL = 0.78
+# A node with such a cusp adds at least this share of its size, over root n, to the tail.
+SHOWS_IN_TAIL = 0.01
+# One sample out of line leaves a flat spectrum, and two leave one that falls by 0.35 a quarter.
+LEVEL = 0.3
 # A plateau this many roundings high is not the rounding.
 ABOVE_ROUNDING = 300.0
 # The last value before a kink to zero is less than this share of the one before it.
 CLIFF = 0.55
+# A pole's mass may be this many times what the samples show of it.
+HIDDEN_GAIN = 1e10
+# How many samples away the foot of a towering one may be: further, where all of it is negligible.
+NARROW_REACH = 2
+WIDE_REACH = 6
 
 
-def towering_sample(panel: Panel) -> float:
-    """Return the x of a sample that dwarfs those near it, or NaN."""
+def suspect_spike(run: Run, panel: Panel) -> bool:
+    """Treat a sign of a narrow peak as a contradiction, however small it is."""
+    model, estimate, witnesses = panel.model, panel.estimate, panel.witnesses
+    if model is None or estimate.witness > run.share:
+        return False
+    # Elsewhere, a towering sample matters as it stands, and has been refined like anything else.
+    scouted = not panel.map.is_linear() and not panel.generation
+    faint = estimate.mass < RESOLVED * run.ledger.mass
+    place = NAN
+    if (scouted or faint) and not panel.noisy:
+        place = towering_sample(panel, WIDE_REACH if faint else NARROW_REACH)
+    if place == place:
+        witnesses.worst = place
+    else:
+        may_matter = HIDDEN_GAIN * estimate.truncation > run.share
+        if not (may_matter and is_untried(panel, SPIKE_FOLLOWED)):
+            return False
+        witnesses.spike = node_at_cliff(panel)
+        if not (witnesses.spike or panel.noisy or run.stopped):
+            witnesses.spike = node_beside_pole(panel, model)
+        if not witnesses.spike:
+            return False
+    panel.verdict = None
+    estimate.witness, estimate.doubt = estimate.error + TINY, INF
+    return True
+
+
+def towering_sample(panel: Panel, reach: int) -> float:
+    """Return the x of a sample that dwarfs one on each side, within `reach` samples; or NaN."""
     x, raw = panel.x + panel.witnesses.x, panel.raw + panel.witnesses.raw
     order = argsort(x)
     heights, tallest, place = [abs(raw[index]) for index in order], 0.0, NAN
     for k in range(2, len(heights) - 2):
         height = heights[k] - UNDERFLOW
-        if tallest < height < INF and height > TOWERING * max(heights[k - 2], heights[k + 2]):
-            tallest, place = height, x[order[k]]
+        if tallest < height < INF and heights[k - 1] <= heights[k] >= heights[k + 1]:
+            before, after = heights[max(k - reach, 0) : k - 1], heights[k + 2 : k + reach + 1]
+            if height > TOWERING * max(smallest(before), smallest(after)):
+                tallest, place = height, x[order[k]]
     return place
 
 
@@ -47,7 +86,9 @@ def node_beside_pole(panel: Panel, model: Model) -> int:
         return 0
     lifts = _lifts(panel.raw)
     for j in range(3, n - 2):
-        if lifts[j] > CUSP and lifts[j] >= peak(lifts[j - 2 : j + 3]):
+        if lifts[j] > (FAINT_CUSP if 3 < j < n - 3 else CUSP) and lifts[j] >= peak(
+            lifts[j - 2 : j + 3]
+        ):
             before, after = peak(lifts[max(j - 4, 0) : j - 2]), peak(lifts[j + 3 : j + 5])
             if max(before, after) < ISOLATED * lifts[j]:
                 return j

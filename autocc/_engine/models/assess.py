@@ -9,7 +9,7 @@ from autocc._engine.models.slivers import assess_sliver
 from autocc._engine.panel import Panel
 from autocc._engine.weights.base import UNWEIGHTED, Weight
 from autocc._numerics.chebyshev import FIRST_LEVEL
-from autocc._numerics.floats import INF, ROUNDING, all_finite, inward
+from autocc._numerics.floats import INF, ROUNDING, all_finite, inward, largest, smallest
 from autocc._numerics.model import Model
 from autocc._numerics.rows import isfinite
 
@@ -18,6 +18,8 @@ FIRST_SUSPICION = 1e6
 # An oscillation shows its whole height. It can be told from a few peaks from this level on.
 WAVE_SUSPICION = 3.0
 WAVE_LEVEL = 64
+# The waves themselves are the roughness, if that is this share of their swing.
+UNRESOLVED_SWING = 0.05
 # Relative to a panel's mass, errors below this are too near rounding to suggest a feature.
 INNOCENT = 1e-12
 # Subnormal values are multiples of 5e-324, so they carry a few times that in rounding.
@@ -87,16 +89,19 @@ def is_wavy(panel: Panel) -> bool:
     """Return whether f swings up and down about its roughest node, as no skirt of a peak does."""
     if panel.rule.n < WAVE_LEVEL:
         return False
-    raw, node = panel.raw, min(max(panel.fitted().roughest_node(), 6), panel.rule.n - 6)
-    return (
-        sum((raw[k] > raw[k - 1]) != (raw[k + 1] > raw[k]) for k in range(node - 4, node + 5)) > 3
-    )
+    model, values = panel.fitted(), panel.values
+    roughness, roughest = model.roughness(), model.roughest_node()
+    node = min(max(roughest, 6), panel.rule.n - 6)
+    near = values[node - 5 : node + 6]
+    turns = sum((near[k] > near[k - 1]) != (near[k + 1] > near[k]) for k in range(1, 10))
+    swing = (largest(near) - smallest(near)) * panel.rule.sines[roughest]
+    return turns > 3 and roughness[roughest - 1] > UNRESOLVED_SWING * swing
 
 
 def _suspect_error(panel: Panel) -> float:
     """Return the part of the error that is not known to fall geometrically."""
-    estimate = panel.estimate
-    suspect = estimate.misfit if panel.fitted().steep else estimate.series()
+    estimate, model = panel.estimate, panel.fitted()
+    suspect = estimate.misfit if model.steep and not model.levels_off() else estimate.series()
     if panel.noisy or not suspect > INNOCENT * estimate.mass / 2:
         suspect = 0.0
     for side, gap in enumerate(panel.gaps):

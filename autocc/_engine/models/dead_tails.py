@@ -6,7 +6,7 @@ from autocc._numerics.floats import INF, UNDERFLOW
 from autocc._numerics.rows import Row, argsort, isfinite
 
 # Multiples of the tail's starting distance, close enough to touch the skirts of a second bump.
-CHECKS: Row = [1.0, 1.2, 1.5, 2.0, 2.6, 3.4, 4.6, 6.8, 12.0, 26.0]
+CHECKS: Row = [1.0, 1.2, 1.5, 2.0, 2.6, 3.4, 4.6, 6.8, 12.0, 17.0, 26.0]
 # None is taken within this ratio of a scout.
 NEAR_SCOUT = 1.12
 

@@ -24,6 +24,8 @@ RETEST_LEVEL = 256
 ALL_OVER = -1
 # Over a longer range, relative to x or to 1, rounding makes too many steps to be seen as such.
 SHORT_RANGE = 1e-3
+# Values below this, on such a range, have probably lost most of their digits.
+CANCELLED = 1e-9
 # At this level a step beside every node means dozens of them.
 STAIRS_LEVEL = 64
 # A difference of numbers of everyday sizes, from 1e-7 to 1e5, is a multiple of such a quantum.
@@ -56,9 +58,8 @@ def may_be_stairs(run: Run, panel: Panel) -> bool:
     """On a very short range, such as an outer probe leaves, rounding makes f a staircase."""
     a, b = run.problem.edges[0], run.problem.edges[-1]
     short = b - a < SHORT_RANGE * max(abs(a), 1.0) < INF
-    return (
-        short and run.excess < SPECK and panel.rule.n >= STAIRS_LEVEL and is_untried(panel, STAIRS)
-    )
+    tiny = run.excess < SPECK or peak(panel.raw) < CANCELLED
+    return short and tiny and panel.rule.n >= STAIRS_LEVEL and is_untried(panel, STAIRS)
 
 
 def test_stairs(run: Run, panel: Panel) -> Move:

@@ -17,27 +17,36 @@ from autocc._engine.run import Move, Run
 from autocc._engine.sampling import open_within
 from autocc._numerics.chebyshev import PROBE_DEPTH
 from autocc._numerics.continuation import SAMPLE_COUNT, continued_integral
-from autocc._numerics.floats import EPS, INF, NAN, count_below, inward, peak
+from autocc._numerics.floats import INF, NAN, count_below, inward, peak
 from autocc._numerics.ladders import Ladder
 from autocc._numerics.rows import Row, copysign, isfinite, power, ulp
 from autocc._status import Status
 
 # More steps are near if the series beside a jump misses its probe by this share of the jump.
 ROUGH_SIDE = 0.02
-# Of such jumps the first is examined if f ends there, and then the 2nd, 8th, 32nd and so on.
-EXAMINED_JUMPS = 0x2AAAA
-# Relative noise below this is sound enough to integrate, and to extrapolate from.
+# Of such jumps the 1st, 4th, 16th and so on are examined.
+EXAMINED_JUMPS = 0x55555
+# Relative noise below this is sound enough to integrate, and to extrapolate from...
 SOUND = 1e-6
+# ...and above this it is no ordinary rounding. So many bisections seek a place between the two.
+AUDIBLE = 1e-11
+SOUND_STEPS = 4
 # A cluster's width, as a share of its distance from the jump or the limit; and a check's.
 WIDTH = 0.02
 NARROWER = 0.03
 # From one station to the next, the noise of a cancellation falls at least this much.
-QUIETER = 0.4
+QUIETER = 0.6
 # Stations go this many times further from the jump than they are from a finite limit.
 REACH = 2.0**11
 MOST_STATIONS = 48
-# On the mass among the steps, which is counted as error in case they are real after all.
+# Among the last steps before a formula freezes, so many may straddle one.
+MOST_STRAY = 3
+# The first is at least this many ulps away, so that its cluster falls on distinct floats.
+STEP_ULPS = 1e6
+# The mass among the steps, times this, counts as error in case they are real after all...
 SAFETY = 2.0
+# ...unless a model carries f across to within this share, and the stretch holds as little of it.
+TIGHT = 1e-2
 
 
 @attrs.define(eq=False)
@@ -45,6 +54,10 @@ class _Flank:
     loud: float  # the nearest place where f is noise rather than steps
     sound: float
     beyond: float
+    rough_stations: int = 0
+
+    def is_found(self) -> bool:
+        return self.sound == self.sound
 
 
 def is_doubtful_jump(run: Run, pieces: list[Panel], x: float) -> bool:
@@ -59,8 +72,6 @@ def is_doubtful_jump(run: Run, pieces: list[Panel], x: float) -> bool:
     if len(heights) < 2 or not miss > ROUGH_SIDE * abs(heights[0] - heights[1]):
         return False
     run.jumps += 1
-    if run.jumps == 1:
-        return not (heights[0] and heights[1])
     return run.jumps & (run.jumps - 1) == 0 and bool(run.jumps & EXAMINED_JUMPS)
 
 
@@ -78,27 +89,38 @@ def bridge_lost_digits(run: Run, panel: Panel, jump: float) -> Move:
     step = (panel.x[node] - panel.x[node - 1]) / 4
     below = yield from _flank(jump, low, step)
     above = yield from _flank(jump, high, step)
-    if below is None and above is None:
+    on_left, on_right = below.is_found(), above.is_found()
+    # Towards a limit without a flank, the formula must have frozen.
+    if not (on_left or on_right) or _is_stray(below) or _is_stray(above):
         return []
-    middle = below.loud / 2 + above.loud / 2 if below and above else low if above else high
-    start, stop = below.sound if below else low, above.sound if above else high
+    start, stop = below.sound if on_left else low, above.sound if on_right else high
     overlapping = [p for p in run.ledger.panels() if p.map.a < stop and p.map.b > start]
     covered = in_order([*overlapping, panel])
     first, last = covered[0].ends[0], covered[-1].ends[1]
     left, right = _seam(start, first, covered[0]), _seam(stop, last, covered[-1])
     pieces: list[Panel] = []
-    centre = End(middle, seam=True) if below and above else left if above else right
-    if below:
+    centre = left if on_right else right
+    if on_left and on_right:
+        centre = End(below.loud / 2 + above.loud / 2, seam=True)
+    if on_left:
         pieces = yield from _remnant(run, first, left, covered[0])
         bridge = yield from _bridge(run, left, centre, below, low, panel)
         pieces.extend(bridge)
-    if above:
+    if on_right:
         bridge = yield from _bridge(run, centre, right, above, high, panel)
         after = yield from _remnant(run, right, last, covered[-1])
         pieces.extend(bridge + after)
+    after_mass = sum(piece.estimate.mass + piece.estimate.error for piece in pieces)
+    if sum(old.estimate.mass for old in covered) > SAFETY * after_mass:
+        return []  # lost digits do not hide that much
     run.ledger.remove(overlapping)
     panel.evaluations += sum(other.evaluations for other in overlapping)
     return pieces
+
+
+def _is_stray(flank: _Flank) -> bool:
+    """Return whether f is rough on this side, beyond the last steps, and never gets sound."""
+    return not flank.is_found() and flank.rough_stations > MOST_STRAY
 
 
 def _seam(x: float, outer: End, parent: Panel) -> End:
@@ -112,28 +134,51 @@ def _remnant(run: Run, left: End, right: End, parent: Panel) -> Move:
     return (yield from open_within(run, [left, right], parent))
 
 
-def _flank(jump: float, limit: float, step: float) -> Asks[_Flank | None]:
+def _flank(jump: float, limit: float, step: float) -> Asks[_Flank]:
     """Walk away from the jump, in ever longer strides, until noise has come and gone."""
-    loud = sound = noise = NAN
-    room, offset = abs(limit - jump), max(step, 1e6 * ulp(jump))
+    flank, last_rough = _Flank(NAN, NAN, NAN), NAN
+    room, offset = abs(limit - jump), max(step, STEP_ULPS * ulp(jump))
     for _ in range(MOST_STATIONS):
         if offset > REACH * (room if room < INF else abs(jump) + 1):
             break
         x = jump + copysign(offset / (1 + offset / room), limit - jump)
-        width = WIDTH * min(abs(x - jump), abs(limit - x))
         offset *= 2
-        roughness = yield from relative_roughness(x, width, sound == sound)
-        if sound == sound:
-            return _Flank(loud, sound, x) if roughness < QUIETER * noise + 64 * EPS else None
+        roughness = yield from relative_roughness(x, _width(x, jump, limit), False)
         if roughness > SOUND:
-            loud = loud if loud == loud else x
-        elif loud == loud:
-            noise = yield from relative_roughness(x, NARROWER * width, True)
-            if noise > EXPLAINS * roughness and noise > 256 * EPS:
-                sound, noise = x, max(noise, roughness)
-            else:
-                loud = NAN
-    return None
+            flank.rough_stations += 1
+            flank.loud, last_rough = x if last_rough != last_rough else flank.loud, x
+        elif last_rough == last_rough:
+            flank.sound = yield from _sound_place(last_rough, x, roughness, jump, limit)
+            flank.beyond = jump + copysign(offset / (1 + offset / room), limit - jump)
+            if flank.is_found():
+                break
+            last_rough = NAN
+    return flank
+
+
+def _width(x: float, jump: float, limit: float) -> float:
+    return WIDTH * min(abs(x - jump), abs(limit - x))
+
+
+def _sound_place(
+    rough: float, quiet: float, roughness: float, jump: float, limit: float
+) -> Asks[float]:
+    """Return a place between the two at which faint noise is confirmed, and fading; or NaN."""
+    x = quiet
+    for _ in range(SOUND_STEPS):
+        if AUDIBLE < roughness <= SOUND:
+            break
+        rough, quiet = (x, quiet) if roughness > SOUND else (rough, x)
+        x = (rough + quiet) / 2
+        roughness = yield from relative_roughness(x, _width(x, jump, limit), False)
+    if not AUDIBLE < roughness <= SOUND:
+        return NAN
+    noise = yield from relative_roughness(x, NARROWER * _width(x, jump, limit), True)
+    if not noise > max(EXPLAINS * roughness, AUDIBLE / 10):
+        return NAN
+    further = x + copysign(min(abs(x - jump), abs(limit - x) * 0.75), limit - jump)
+    beyond = yield from relative_roughness(further, NARROWER * _width(further, jump, limit), True)
+    return x if beyond < QUIETER * max(noise, roughness) else NAN
 
 
 def _bridge(run: Run, left: End, right: End, flank: _Flank, origin: float, parent: Panel) -> Move:
@@ -152,12 +197,14 @@ def _bridge(run: Run, left: End, right: End, flank: _Flank, origin: float, paren
         max(peak(values[-2:]), abs(value) if error < abs(value) else 0.0),
         bridge.estimate,
     )
+    frozen = yield [placement.point(far, PROBE_DEPTH + PROBE_ULPS * placement.grains[far])]
+    if (2 * peak(raw[-2:]) if error < height else 0.0) < abs(frozen[0]) < INF:
+        return (yield from _as_computed(run, left, right, parent))
     if not error < height:
-        frozen = yield [placement.point(far, PROBE_DEPTH + PROBE_ULPS * placement.grains[far])]
-        if 2 * peak(raw[-2:]) < abs(frozen[0]) < INF:
-            return (yield from _as_computed(run, left, right, parent))
         value, error = values[-1], 2 * SAFETY * peak(values)
-    error += SAFETY * height * placement.depth(far, flank.loud)
+    total = run.ledger.mass + parent.estimate.mass
+    if not (error < TIGHT * abs(value) and placement.scale * abs(value) < TIGHT * total):
+        error += SAFETY * height * placement.depth(far, flank.loud)
     estimate.value, estimate.mass = placement.scale * value, placement.scale * abs(value)
     estimate.error = estimate.doubt = estimate.truncation = placement.scale * error
     bridge.noisy = bridge.bridged = True
@@ -165,7 +212,7 @@ def _bridge(run: Run, left: End, right: End, flank: _Flank, origin: float, paren
 
 
 def _as_computed(run: Run, left: End, right: End, parent: Panel) -> Move:
-    """f grows on through its steps to a peak, so that its values say more than any model."""
+    """f keeps a value through its steps, and that says more than any model."""
     pieces = yield from open_within(run, [left, right], parent)
     for piece in pieces:
         if piece.model:

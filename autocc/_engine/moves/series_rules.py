@@ -42,6 +42,8 @@ PATIENT_LEVEL = TOP_LEVEL // 2
 WIDE_PEAK_SHARE = 0.02
 # A bracket whose halves differ by more than this cannot be searched on one even lattice.
 UNEVEN = 4.0
+# A spike that proves to be a kink counts as this many: there are likely more, and no pole.
+HARMLESS_SPIKE = 10
 
 
 def series_move(run: Run, panel: Panel, model: Model) -> Move:
@@ -122,6 +124,7 @@ def follow_spike(run: Run, panel: Panel) -> Move:
     before, here, after = panel.x[node - 1], panel.x[node], panel.x[node + 1]
     spot = yield from locate(before - (here - before) / 2, after + (after - here) / 2)
     if spot:
+        run.spikes_followed += HARMLESS_SPIKE if spot.law and spot.law.exponent > 0 else 0
         return (yield from _cut_at(run, panel, spot))
     believe(panel, panel.fitted(), run.weight)
     return [panel]
