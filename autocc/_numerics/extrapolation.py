@@ -1,10 +1,10 @@
-"""The d_k sequence, Richardson extrapolation on it, and Wynn's epsilon algorithm."""
+"""The d_k sequence, Richardson extrapolation on it, and the epsilon and W algorithms."""
 
 from typing import TypeAlias
 
 from autocc._numerics.floats import INF, NAN, all_finite, count_below, largest, off_whole, smallest
 from autocc._numerics.model import Law
-from autocc._numerics.rows import Row, divide, power
+from autocc._numerics.rows import Row, divide, multiply, power
 
 # Orders closer than this are one order; removing it twice would waste a level.
 SAME_ORDER = 1e-9
@@ -68,3 +68,39 @@ def steadiest(table: Table, window: int) -> tuple[float, float]:
             if width < spread:
                 value, spread = recent[-1], width
     return value, spread
+
+
+def w_table(sums: Row, ratio: float) -> Table:
+    """Return the columns of Sidi's W algorithm, for sums at sizes that grow by `ratio`.
+
+    Each remainder is taken to be the last step times a series in the inverse size, as in Levin's
+    transformation. That needs half the sums that epsilon does, but allows only one leading power.
+    """
+    table = [sums]
+    below = [divide(1.0, after - before) for before, after in zip(sums, sums[1:])]
+    above = multiply(sums[1:], below)
+    nodes = [power(ratio, -float(k)) for k in range(len(below))]
+    for order in range(1, len(nodes)):
+        spans = [last - first for first, last in zip(nodes, nodes[order:])]
+        above = [(above[k + 1] - above[k]) / span for k, span in enumerate(spans)]
+        below = [(below[k + 1] - below[k]) / span for k, span in enumerate(spans)]
+        table.append([divide(top, bottom) for top, bottom in zip(above, below)])
+    return table
+
+
+def settled_limit(table: Table, noise: float) -> tuple[float, float]:
+    """Return the last entry of the column whose last two steps are smallest, and the larger step.
+
+    A column whose steps grow, clear of the noise, holds a component that has no limit. The columns
+    after it would remove that too, and are not used.
+    """
+    value, change = table[0][-1], INF
+    for column in table:
+        if len(column) < 3 or not all_finite(column[-3:]):
+            break
+        last, before = abs(column[-1] - column[-2]), abs(column[-2] - column[-3])
+        if last > max(before, noise):
+            break
+        if max(last, before) < change:
+            value, change = column[-1], max(last, before)
+    return value, change

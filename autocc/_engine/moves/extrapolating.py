@@ -2,7 +2,7 @@
 
 from autocc._engine.asks import Asks
 from autocc._engine.checks.witnesses import hear_witnesses
-from autocc._engine.estimate import Acceleration
+from autocc._engine.estimate import WINDOWED_SUMS, Acceleration
 from autocc._engine.goal import LOOSE
 from autocc._engine.models.assess import record_level
 from autocc._engine.moves.attempts import EXTRAPOLATION, is_untried, note_attempt
@@ -36,7 +36,7 @@ QUIET_MIDDLE = 0.01
 def has_plain_sums(panel: Panel, weight: Weight) -> bool:
     """Return whether the quadrature rule on the panel's values approximates its integral."""
     summed = panel.estimate.acceleration
-    if summed and summed.method == "windows and epsilon":
+    if summed and summed.method == WINDOWED_SUMS:
         return False
     return panel.model is not None and weight.is_pointwise(panel.map)
 

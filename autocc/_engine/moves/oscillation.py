@@ -1,201 +1,203 @@
-"""A tail that oscillates for ever, at a frequency that nobody named, such as sin(x) / x.
+"""Recognise an oscillation that never ends, and hand its stretch of the range to `waves`."""
 
-Smooth windows cut the tail into overlapping octaves. An oscillation adds almost nothing to an
-octave that holds many waves, and what does not oscillate is a series for the epsilon algorithm.
-"""
-
-import attrs
-
-from autocc._engine.asks import Asks
-from autocc._engine.checks.clusters import CLUSTER
-from autocc._engine.estimate import Acceleration, Estimate
-from autocc._engine.goal import Goal
-from autocc._engine.maps import Map
-from autocc._engine.moves.attempts import OSCILLATION, is_untried, note_attempt
-from autocc._engine.outcome import conclude
+from autocc._engine.checks.noise import is_faint
+from autocc._engine.ends import End
+from autocc._engine.goal import FLOOR
+from autocc._engine.ledger import Ledger
+from autocc._engine.moves.attempts import (
+    EARLIER_START,
+    WAVY_NODES,
+    WAVY_RUNGS,
+    is_untried,
+    note_attempt,
+)
 from autocc._engine.panel import Panel
-from autocc._engine.run import Move, Problem, Run
-from autocc._engine.weights.base import Weight
-from autocc._numerics.extrapolation import epsilon_table, steadiest
-from autocc._numerics.floats import INF, NAN, peak
-from autocc._numerics.model import NO_LAWS, Law
-from autocc._numerics.rows import Row, divide, erfc, exp, log, multiply, power
-from autocc._status import Status
+from autocc._engine.run import Move, Run
+from autocc._engine.sampling import open_within, share_out, split
+from autocc._engine.waves.course import Course
+from autocc._engine.waves.signs import count_turns, count_wiggles, end_wiggles, tail_wiggles
+from autocc._engine.waves.summation import Summation
+from autocc._engine.weights.base import UNWEIGHTED
+from autocc._numerics.floats import INF, inward, peak
+from autocc._numerics.rows import isfinite, log, ulp
 
-# The tail's envelope is sampled at these multiples of its starting distance...
-STATIONS: Row = [1e4, 1e8, 1e12]
-# ...in clusters so narrow that any power looks straight.
-CLUSTER_WIDTH = 0.01
-# Roughness over such a cluster, relative to its size, that no smooth tail shows.
-RIPPLE = 1e-3
-# The windows are erfc(log(x / edge) / WIDTH) / 2, which is 1 or 0 at REACH widths.
-WIDTH = 0.1
-REACH = 6.0
-# The lobes must shrink faster than this power of x, which the stations can just tell from none.
-SLOWEST_FALL = -0.04
-# The count of lobes is too rough to show waves shortening slower than this power of x.
-SLOWEST_QUICKENING = 0.2
-# No octave is begun after the tail has cost this much; each costs as much as all before it.
-MOST_EVALS = 100_000
-MOST_OCTAVES = 60
-# An octave with this many turning points has averaged its oscillation out.
-MANY_LOBES = 64
-# Epsilon needs this many terms for two extrapolants to compare.
-FEWEST_TERMS = 4
-# Terms that shrink less than this per octave are not summed; more than this, they have collapsed.
-SHRINKING = 0.99
-COLLAPSED = 1e-3
-# On the spread of the extrapolants.
-SAFETY = 4.0
-# An octave's tolerance, as a share of the tail's.
-OCTAVE_SHARE = 0.01
+# A cluster that is this many e-folds wide is rough where the phase is above some 300 radians...
+CLUSTER_WIDTH = 0.04
+# ...and this one above 1,500, where it pays to begin the sums before the mass has peaked.
+NARROW_WIDTH = 0.008
+# A panel that is unresolved at this level may hold that many.
+BUSY_LEVEL = 64
+# From this level on, the nodes next to an end resolve all but the fastest ordinary waves.
+CROWDED_LEVEL = 128
+# Such an end is tested this many e-folds below its nearest node.
+BELOW_NODES = 7.0
+# Coefficients that fall less than this per quarter have not begun to resolve the waves.
+UNRESOLVED = 0.3
+# The search for the first waves goes towards the origin in steps of this many e-folds...
+SEARCH_STEP = 3.0
+# ...and stops this many ulps from it.
+SEARCH_ULPS = 2.0**24
+# This share of a finite panel is summed. Its other end is left to the other moves.
+WAVY_SHARE = 0.5
 
 
-@attrs.define(eq=False)
-class _Octave:
-    value: float
-    error: float
-    mass: float
-    lobes: int
-
-
-class _Window(Weight):
-    """The given weight times a window that opens at half of `edge` and closes at `edge`."""
-
-    _weight: Weight
-    _anchor: float
-    _edge: float
-    _opens: bool
-
-    def __init__(self, weight: Weight, anchor: float, edge: float, opens: bool) -> None:
-        self._weight, self._anchor, self._edge, self._opens = weight, anchor, edge, opens
-
-    def _height(self, x: float) -> float:
-        position = log((x - self._anchor) / self._edge) / WIDTH
-        return (erfc(position) - (erfc(position + log(2.0) / WIDTH) if self._opens else 0.0)) / 2
-
-    def fold(self, placement: Map, points: Row, raw: Row) -> Row:
-        heights = [self._height(x) for x in points]
-        return multiply(self._weight.fold_whole(placement, points, raw), heights)
-
-
-def may_oscillate(panel: Panel) -> bool:
-    """Return whether the panel is a half line that has no law far out, and has not died."""
-    far = int(panel.ends[0].is_finite())
-    if panel.ends[far].is_finite() or not is_untried(panel, OSCILLATION):
-        return False
-    probes, laws = panel.gap(far).ladder.values, panel.laws()
-    return 0 < abs(probes[-1]) < INF and not laws[far]
+def may_oscillate(run: Run, panel: Panel) -> bool:
+    """Return whether the nodes show waves that may go on for ever."""
+    return _wavy_side(run, panel) >= 0 or _tail_beyond(run, panel) is not None
 
 
 def sum_oscillation(run: Run, panel: Panel) -> Move:
-    """If the tail does oscillate, give it a value or call it divergent."""
-    note_attempt(panel, OSCILLATION)
-    anchor, far = panel.map.anchor, int(panel.ends[0].is_finite())
-    offset, limit = panel.ends[1 - far].x - anchor, panel.ends[far].x
-    exponent = yield from _envelope_exponent(anchor, offset)
-    if exponent != exponent:
+    tail = _tail_beyond(run, panel)
+    if tail:
+        return _start_earlier(run, panel, tail)
+    side = _wavy_side(run, panel)
+    note_attempt(panel, WAVY_NODES)
+    return _sum_towards(run, panel, side)
+
+
+def rungs_oscillate(run: Run, panel: Panel, side: int) -> bool:
+    """Return whether an end's full ladder shows waves that begin beyond the nodes."""
+    if not (is_untried(panel, WAVY_RUNGS) and _may_be_singular(panel.ends[side])):
+        return False
+    return not panel.gap(side).noise_depth and end_wiggles(panel, side, _negligible(run, panel))
+
+
+def sum_rungs(run: Run, panel: Panel, side: int) -> Move:
+    note_attempt(panel, WAVY_RUNGS)
+    return _sum_towards(run, panel, side)
+
+
+def _may_be_singular(end: End) -> bool:
+    return not (end.seam and end.x)  # a cut that falls on 0 may have hit something
+
+
+def _negligible(run: Run, panel: Panel) -> float:
+    """The sums of aliased samples may be far too large, and the run's share with them."""
+    return min(run.share, FLOOR * panel.estimate.mass)
+
+
+def _wavy_side(run: Run, panel: Panel) -> int:
+    """Return the side towards which the nodes show waves, or -1."""
+    n = panel.rule.n
+    if not is_untried(panel, WAVY_NODES) or count_turns(panel.values) < 2:
+        return -1
+    for side, end in enumerate(panel.ends):
+        if not end.is_finite():
+            return side if tail_wiggles(panel, 0.0) else -1
+    # At a finite end they must be quicker there than in the middle.
+    if is_faint(panel.fitted()) or (
+        n < CROWDED_LEVEL and count_turns(panel.values[n >> 2 : n - (n >> 2)]) > n >> 4
+    ):
+        return -1
+    for side, end in enumerate(panel.ends):
+        if _may_be_singular(end) and end_wiggles(panel, side, _negligible(run, panel)):
+            return side
+    return -1
+
+
+def _sum_towards(run: Run, panel: Panel, side: int) -> Move:
+    """If the waves towards an end are endless, give them a value or call them divergent."""
+    end, course = panel.ends[side], Course(panel, side, run.weight)
+    if end.is_finite() and not run.weight.is_pointwise(panel.map):
         return [panel]
-    octaves: list[_Octave] = []
-    error, value, spent, averaged = INF, 0.0, run.tally.count, False
-    while len(octaves) < MOST_OCTAVES and run.tally.count - spent <= MOST_EVALS:
-        octave = yield from _octave(run, anchor, offset, len(octaves))
-        if octave is None:
-            break
-        octaves.append(octave)
-        averaged = len(octaves) >= FEWEST_TERMS and octaves[-2].lobes >= MANY_LOBES
-        if not averaged:
-            continue
-        if _lobes_persist(exponent, octaves):
-            return panel.diverge(limit, Law(exponent, 0, -SLOWEST_FALL), NAN)
-        candidate, candidate_error = _limit(octaves)
-        if candidate_error < error:
-            value, error = candidate, candidate_error
-        if error < max(run.share, SAFETY * _noise(octaves)):
-            break
-    if error == INF and averaged:
-        earlier = divide(octaves[-2].value, octaves[-3].value)
-        growth = divide(octaves[-1].value, octaves[-2].value)
-        if max(earlier, growth, 1.0) * SHRINKING < min(earlier, growth):
-            law = Law(log(growth) / log(2.0) - 1, 0, 1 - SHRINKING)
-            return panel.diverge(limit, law, octaves[-1].value)
-    sums, estimate = _partial_sums(octaves), Estimate()
-    estimate.value = value if error < INF or not len(sums) else sums[-1]
-    estimate.error = estimate.doubt = estimate.truncation = error + _noise(octaves)
-    estimate.mass = sum(octave.mass for octave in octaves)
-    estimate.acceleration = Acceleration("windows and epsilon", epsilon_table(sums), [], NO_LAWS)
-    panel.estimate, panel.witnesses.heard = estimate, True
-    return panel.settle(Status.UNRESOLVED, limit)
+    station = _station(run, panel, side, course)
+    if station == -INF:
+        return [panel]
+    if not (yield from course.is_rough(station, CLUSTER_WIDTH)):
+        return [panel]
+    wavy = panel
+    if end.is_finite():
+        pieces = yield from split(run, panel, [End(panel.map.point(side, WAVY_SHARE), seam=True)])
+        wavy = pieces[-side]
+        if wavy is panel:
+            return pieces
+        # The budget may run out during the sums, so the other pieces are booked now.
+        run.ledger.add([piece for piece in pieces if piece is not wavy])
+    elif _is_first_tail(run, panel):
+        pieces = yield from _start_earlier(run, panel, panel)
+        if pieces[0] is not panel:
+            return pieces
+    run.in_hand = wavy
+    note_attempt(wavy, WAVY_NODES | WAVY_RUNGS)
+    yield from Summation(run, wavy, course, wavy.ends[1 - side].x).run(station)
+    return [wavy]
 
 
-def _envelope_exponent(anchor: float, offset: float) -> Asks[float]:
-    """Return the power of x that bounds the oscillation far out, or NaN if there is none."""
-    sizes: Row = []
-    for station in STATIONS:
-        values = yield [anchor + offset * station * (1 + CLUSTER_WIDTH * step) for step in CLUSTER]
-        sizes.append(sum(abs(y) for y in values) / len(values))
-        slope = (values[-1] - values[0]) / (CLUSTER[-1] - CLUSTER[0])
-        bends = [y - values[0] - slope * (step - CLUSTER[0]) for step, y in zip(CLUSTER, values)]
-        if not 0 < RIPPLE * sizes[-1] < peak(bends) < INF:
-            return NAN
-    return (log(sizes[-1]) - log(sizes[0])) / log(STATIONS[-1] / STATIONS[0])
+def _station(run: Run, panel: Panel, side: int, course: Course) -> float:
+    """Return the position at which to test for waves: as far on as f is known to matter."""
+    gap = panel.gap(side)
+    if panel.ends[side].is_finite() and not gap.dense:
+        return min(course.position(inward(panel.x, side, 1)) + BELOW_NODES, course.last_position)
+    x = panel.x + panel.witnesses.x
+    heights = course.heights(x, panel.raw + panel.witnesses.raw)
+    if gap.dense:
+        x.extend([panel.map.point(side, depth) for depth in gap.ladder.depths])
+        heights.extend([panel.map.scale * gap.ladder.mass(k) for k in range(gap.ladder.count())])
+    least, station = FLOOR * min(run.ledger.mass + panel.estimate.mass, peak(heights)), -INF
+    for point, height in zip(x, heights):
+        if least < abs(height) < INF:
+            station = max(station, course.position(point))
+    return min(station, course.last_position)
 
 
-def _octave(run: Run, anchor: float, offset: float, index: int) -> Asks[_Octave | None]:
-    margin = exp(REACH * WIDTH)
-    edge = offset * margin * power(2.0, index)
-    near, far = anchor + (edge / 2 / margin if index else offset), anchor + edge * margin
-    window = _Window(run.weight, anchor, edge, index > 0)
-    problem = Problem([min(near, far), max(near, far)], Goal(0.0, OCTAVE_SHARE * run.share), window)
-    problem.between_seams = True
-    inner = Run(problem, run.tally, run.solve)
-    inner.may_search = False
-    yield from run.solve(inner)
-    outcome = conclude(inner)
-    if outcome.status is not Status.CONVERGED and outcome.status is not Status.NOISE:
+def _is_first_tail(run: Run, panel: Panel) -> bool:
+    """Return whether the panel is the tail of a half line, just as the scouts cut it."""
+    is_tail = not (panel.ends[0].is_finite() and panel.ends[1].is_finite())
+    fresh = not panel.generation and is_untried(panel, EARLIER_START)
+    return is_tail and fresh and run.weight is UNWEIGHTED
+
+
+def _tail_beyond(run: Run, panel: Panel) -> Panel | None:
+    """Return the first tail of the half line in which this panel is full of unresolved waves."""
+    a, b, model, edges = panel.ends[0].x, panel.ends[1].x, panel.fitted(), run.problem.edges
+    if panel.rule.n < BUSY_LEVEL or isfinite(edges[-1] - edges[0]) or not isfinite(b - a):
         return None
-    # Only where the window is open are the waves sure to be resolved.
-    raw = [
-        y
-        for piece in outcome.panels
-        for x, y in zip(piece.x[1:-1], piece.raw[1:-1])
-        if 0.5 < (x - anchor) / edge < 1
-    ]
-    return _Octave(outcome.value, outcome.error, outcome.mass, count_turns(raw))
+    if model.tail < UNRESOLVED * model.previous:
+        return None
+    if count_wiggles(panel.rule.t, panel.values, 0.0) < panel.rule.n >> 2:
+        return None
+    for tail in run.ledger.panels():
+        if _is_first_tail(run, tail):
+            if a >= tail.map.anchor if tail.ends[0].is_finite() else b <= tail.map.anchor:
+                return tail
+    return None
 
 
-def count_turns(values: Row) -> int:
-    return sum(
-        (values[k] > values[k - 1]) != (values[k + 1] > values[k])
-        for k in range(1, len(values) - 1)
-    )
-
-
-def _lobes_persist(exponent: float, octaves: list[_Octave]) -> bool:
-    """Return whether a lobe's area stays up: the envelope falls no faster than waves lengthen."""
-    quickening = log((octaves[-1].lobes + 1) / octaves[-2].lobes) / log(2.0) - 1
-    return exponent - (quickening if quickening > SLOWEST_QUICKENING else 0.0) > SLOWEST_FALL
-
-
-def _noise(octaves: list[_Octave]) -> float:
-    return sum(octave.error for octave in octaves)
-
-
-def _partial_sums(octaves: list[_Octave]) -> Row:
-    sums = [octave.value for octave in octaves]
-    for k in range(1, len(sums)):
-        sums[k] += sums[k - 1]
-    return sums
-
-
-def _limit(octaves: list[_Octave]) -> tuple[float, float]:
-    """Return the sum of the series and an error, provided that its terms are shrinking."""
-    sums, noise = _partial_sums(octaves), _noise(octaves)
-    last, before = abs(octaves[-1].value), abs(octaves[-2].value)
-    if max(last, before) <= noise or last < COLLAPSED * before < noise / COLLAPSED**2:
-        return sums[-1], SAFETY * last
-    if not last < SHRINKING * before:
-        return 0.0, INF
-    value, spread = steadiest(epsilon_table(sums), 2)
-    check, _ = steadiest(epsilon_table(sums[:-1]), 2)
-    return value, SAFETY * max(spread, abs(value - check))
+def _start_earlier(run: Run, panel: Panel, tail: Panel) -> Move:
+    """The scouts cut a half line where its mass peaks or dies. If very many waves lie before that,
+    cut it anew where they begin.
+    """
+    note_attempt(tail, EARLIER_START)
+    side = int(tail.ends[0].is_finite())
+    course = Course(tail, side, run.weight)
+    # Where f has died out by the cut, the waves are still to be seen a little before it.
+    position = course.position(tail.ends[1 - side].x) - (tail is not panel) / 2
+    if not (yield from course.is_rough(position, NARROW_WIDTH)):
+        return [panel]
+    origin = course.origin
+    closest = max(log(SEARCH_ULPS * ulp(origin)), -course.last_position)
+    position += log(NARROW_WIDTH)
+    while True:
+        if not (yield from course.is_rough(position, 1.0)):
+            break
+        position -= SEARCH_STEP
+        if position < closest:
+            return [panel]  # it is noise
+    kept, first = Ledger(), tail.ends[1 - side]
+    dropped: list[Panel] = []
+    for other in run.ledger.panels():
+        if other.ends[0].x >= origin if side else other.ends[1].x <= origin:
+            dropped.append(other)
+        else:
+            kept.add([other])
+    for other in [panel, *dropped]:
+        if other.ends[1 - side].x == origin:
+            first = other.ends[1 - side]
+    if first.x != origin:
+        return [panel]
+    ends = [first, End(course.point(position), seam=True, anchor=origin), tail.ends[side]]
+    pieces = yield from open_within(run, ends if side else ends[::-1], panel)
+    for other in dropped:
+        share_out(pieces, other.x + other.witnesses.x, other.raw + other.witnesses.raw)
+    run.ledger = kept
+    return pieces

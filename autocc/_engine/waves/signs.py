@@ -1,0 +1,67 @@
+"""What the samples that a panel already has say about waves that they do not resolve."""
+
+from autocc._engine.panel import Panel
+from autocc._numerics.floats import INF
+from autocc._numerics.rows import Row, argsort, divide, log
+
+# A bend in the log of the samples that is smaller than this may be single precision.
+CLEAR_BEND = 1e-5
+# Crossing powers and a peak or two bend the log of f back and forth less often than this.
+WIGGLES = 4
+# So many nodes are next to an end.
+END_NODES = 10
+
+
+def count_turns(values: Row) -> int:
+    return sum(
+        (values[k] > values[k - 1]) != (values[k + 1] > values[k])
+        for k in range(1, len(values) - 1)
+    )
+
+
+def count_wiggles(distances: Row, values: Row, negligible: float) -> int:
+    """Count how often the graph bends the other way, on log scales where any power is straight.
+
+    Waves that are sampled at random do so at most samples, however steep their envelope. A bend
+    counts if it moves the distance times the value by more than `negligible`. A square wave has
+    no bends, and shows in its changes of sign.
+    """
+    order = [k for k in argsort(distances) if 0 < abs(distances[k] * values[k]) < INF]
+    u, v = [log(distances[k]) for k in order], [log(abs(values[k])) for k in order]
+    wiggles, last, changes = 0, 0.0, 0
+    for k in range(1, len(order) - 1):
+        share = divide(u[k] - u[k - 1], u[k + 1] - u[k - 1])
+        bend = v[k] - v[k - 1] - share * (v[k + 1] - v[k - 1])
+        stake = abs(bend * distances[order[k]] * values[order[k]])
+        if abs(bend) > CLEAR_BEND and stake > negligible:
+            wiggles += bend * last < 0
+            last = bend
+        if abs(distances[order[k]] * values[order[k]]) > negligible:
+            changes += (values[order[k]] > 0) != (values[order[k - 1]] > 0)
+    return max(wiggles, changes)
+
+
+def tail_wiggles(panel: Panel, negligible: float) -> bool:
+    """Return whether the nodes and the scouts of a half line show waves."""
+    x, raw = panel.x + panel.witnesses.x, panel.raw + panel.witnesses.raw
+    distances = [abs(point - panel.map.anchor) for point in x]
+    return count_wiggles(distances, raw, negligible) >= WIGGLES
+
+
+def end_wiggles(panel: Panel, side: int, negligible: float) -> bool:
+    """Return whether the outer nodes at an end, and the probes below them, show waves."""
+    outer = panel.values[-END_NODES - 1 : -1][::-1] if side else panel.values[1 : END_NODES + 1]
+    depths, gap = panel.rule.t[1 : END_NODES + 1], panel.gaps[side]
+    if gap:
+        depths, outer = depths + gap.ladder.depths, outer + gap.ladder.values
+    return count_wiggles(depths, outer, negligible / panel.map.scale) >= WIGGLES
+
+
+def discard_aliased(panel: Panel) -> None:
+    """Waves that were never resolved are far more likely to add up to 0 than to their samples."""
+    estimate, raw = panel.estimate, panel.raw
+    if estimate.acceleration or not estimate.doubt > abs(estimate.value) < INF:
+        return
+    changes = sum(raw[k - 1] * raw[k] < 0 for k in range(1, len(raw)))
+    if changes >= WIGGLES and estimate.error > abs(estimate.value) / WIGGLES:
+        estimate.value, estimate.error = 0.0, estimate.error + abs(estimate.value)
