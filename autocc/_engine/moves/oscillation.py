@@ -14,9 +14,9 @@ from autocc._engine.moves.attempts import (
 from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run
 from autocc._engine.sampling import open_within, share_out, split
-from autocc._engine.waves.course import Course
+from autocc._engine.waves.course import Course, is_rough
 from autocc._engine.waves.signs import count_turns, count_wiggles, end_wiggles, tail_wiggles
-from autocc._engine.waves.summation import Summation
+from autocc._engine.waves.summation import Summation, sum_waves
 from autocc._engine.weights.base import UNWEIGHTED
 from autocc._numerics.floats import INF, inward, peak
 from autocc._numerics.rows import isfinite, log, ulp
@@ -103,7 +103,7 @@ def _sum_towards(run: Run, panel: Panel, side: int) -> Move:
     station = _station(run, panel, side, course)
     if station == -INF:
         return [panel]
-    if not (yield from course.is_rough(station, CLUSTER_WIDTH)):
+    if not (yield from is_rough(course, station, CLUSTER_WIDTH)):
         return [panel]
     wavy = panel
     if end.is_finite():
@@ -113,13 +113,13 @@ def _sum_towards(run: Run, panel: Panel, side: int) -> Move:
             return pieces
         # The budget may run out during the sums, so the other pieces are booked now.
         run.ledger.add([piece for piece in pieces if piece is not wavy])
-    elif _is_first_tail(run, panel):
+    elif _can_recut(run, panel):
         pieces = yield from _start_earlier(run, panel, panel)
         if pieces[0] is not panel:
             return pieces
     run.in_hand = wavy
     note_attempt(wavy, WAVY_NODES | WAVY_RUNGS)
-    yield from Summation(run, wavy, course, wavy.ends[1 - side].x).run(station)
+    yield from sum_waves(Summation(run, wavy, course, wavy.ends[1 - side].x), station)
     return [wavy]
 
 
@@ -140,15 +140,15 @@ def _station(run: Run, panel: Panel, side: int, course: Course) -> float:
     return min(station, course.last_position)
 
 
-def _is_first_tail(run: Run, panel: Panel) -> bool:
-    """Return whether the panel is the tail of a half line, just as the scouts cut it."""
+def _can_recut(run: Run, panel: Panel) -> bool:
+    """Return whether the panel is the tail of a half line that has not been cut anew yet."""
     is_tail = not (panel.ends[0].is_finite() and panel.ends[1].is_finite())
-    fresh = not panel.generation and is_untried(panel, EARLIER_START)
-    return is_tail and fresh and run.weight is UNWEIGHTED
+    fresh = not run.recut_tails & (1 << int(panel.ends[0].is_finite()))
+    return is_tail and fresh and is_untried(panel, EARLIER_START) and run.weight is UNWEIGHTED
 
 
 def _tail_beyond(run: Run, panel: Panel) -> Panel | None:
-    """Return the first tail of the half line in which this panel is full of unresolved waves."""
+    """Return the tail of the half line in which this panel is full of unresolved waves."""
     a, b, model, edges = panel.ends[0].x, panel.ends[1].x, panel.fitted(), run.problem.edges
     if panel.rule.n < BUSY_LEVEL or isfinite(edges[-1] - edges[0]) or not isfinite(b - a):
         return None
@@ -157,9 +157,9 @@ def _tail_beyond(run: Run, panel: Panel) -> Panel | None:
     if count_wiggles(panel.rule.t, panel.values, 0.0) < panel.rule.n >> 2:
         return None
     for tail in run.ledger.panels():
-        if _is_first_tail(run, tail):
-            if a >= tail.map.anchor if tail.ends[0].is_finite() else b <= tail.map.anchor:
-                return tail
+        inside = a >= tail.map.anchor if tail.ends[0].is_finite() else b <= tail.map.anchor
+        if inside and _can_recut(run, tail):
+            return tail
     return None
 
 
@@ -172,13 +172,13 @@ def _start_earlier(run: Run, panel: Panel, tail: Panel) -> Move:
     course = Course(tail, side, run.weight)
     # Where f has died out by the cut, the waves are still to be seen a little before it.
     position = course.position(tail.ends[1 - side].x) - (tail is not panel) / 2
-    if not (yield from course.is_rough(position, NARROW_WIDTH)):
+    if not (yield from is_rough(course, position, NARROW_WIDTH)):
         return [panel]
     origin = course.origin
     closest = max(log(SEARCH_ULPS * ulp(origin)), -course.last_position)
     position += log(NARROW_WIDTH)
     while True:
-        if not (yield from course.is_rough(position, 1.0)):
+        if not (yield from is_rough(course, position, 1.0)):
             break
         position -= SEARCH_STEP
         if position < closest:
@@ -200,4 +200,5 @@ def _start_earlier(run: Run, panel: Panel, tail: Panel) -> Move:
     for other in dropped:
         share_out(pieces, other.x + other.witnesses.x, other.raw + other.witnesses.raw)
     run.ledger = kept
+    run.recut_tails |= 1 << side
     return pieces

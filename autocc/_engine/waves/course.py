@@ -20,8 +20,8 @@ CLOSEST_ULPS = 2.0**20
 FARTHEST = 330.0
 # Unresolved waves leave this share of their bend in a fourth difference; it takes 8 radians.
 ROUGH = 0.05
-# A bend below this share of the values may be rounding.
-FAINTEST = 1e-10
+# A bend below this share of the values may be single precision, or the rounding of a large phase.
+FAINTEST = 5e-7
 # The level of a full piece.
 PIECE_LEVEL = 256
 
@@ -76,19 +76,21 @@ class Course(Weight):
         values = self.fold(self._placement, points, raw)
         return [y * abs(x - self.origin) for x, y in zip(points, values)]
 
-    def sample(self, positions: Row) -> Asks[Row]:
-        points = [self.point(position) for position in positions]
-        raw = yield points
-        return self.heights(points, raw)
 
-    def is_rough(self, position: float, width: float) -> Asks[bool]:
-        """Return whether f has more waves within `width` e-folds than a few samples resolve."""
-        heights = yield from self.sample([position + width * (step - 1) for step in CLUSTER])
-        size = peak(heights)
-        if all(divide(h, heights[0]) > 0 for h in heights):  # in logs, any power is straight
-            heights, size = [log(divide(h, heights[0])) for h in heights], 1.0
-        slope = (heights[-1] - heights[0]) / (CLUSTER[-1] - 1)
-        bend = peak([h - heights[0] - slope * (step - 1) for step, h in zip(CLUSTER, heights)])
-        if not FAINTEST * size < bend < INF:
-            return False
-        return peak(fourth_differences(CLUSTER, heights)) > ROUGH * bend
+def sample_heights(course: Course, positions: Row) -> Asks[Row]:
+    points = [course.point(position) for position in positions]
+    raw = yield points
+    return course.heights(points, raw)
+
+
+def is_rough(course: Course, position: float, width: float) -> Asks[bool]:
+    """Return whether f has more waves within `width` e-folds than a few samples resolve."""
+    heights = yield from sample_heights(course, [position + width * (step - 1) for step in CLUSTER])
+    size = peak(heights)
+    if all(divide(h, heights[0]) > 0 for h in heights):  # in logs, any power is straight
+        heights, size = [log(divide(h, heights[0])) for h in heights], 1.0
+    slope = (heights[-1] - heights[0]) / (CLUSTER[-1] - 1)
+    bend = peak([h - heights[0] - slope * (step - 1) for step, h in zip(CLUSTER, heights)])
+    if not FAINTEST * size < bend < INF:
+        return False
+    return peak(fourth_differences(CLUSTER, heights)) > ROUGH * bend

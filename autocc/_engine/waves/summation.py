@@ -9,12 +9,13 @@ from autocc._engine.panel import Panel
 from autocc._engine.run import Problem, Run
 from autocc._engine.sampling import share_out
 from autocc._engine.waves.course import Course
+from autocc._engine.waves.doubts import end_of_waves, first_doubt, mean_persists, waves_quicken
 from autocc._engine.waves.limit import SHRINKING, Limit, windowed_limit
-from autocc._engine.waves.outlook import Outlook
-from autocc._engine.waves.train import Train
+from autocc._engine.waves.outlook import Outlook, survey
+from autocc._engine.waves.train import SLOWEST_PACE, Train
 from autocc._numerics.floats import EPS, INF, NAN, count_below, peak
 from autocc._numerics.model import NO_LAWS, Law
-from autocc._numerics.rows import Row, argsort, divide, floor, log
+from autocc._numerics.rows import Row, argsort, divide, floor, isfinite, log
 from autocc._status import Status
 
 # The radians in a piece: the first fits the level n = 128, and the others n = 256.
@@ -35,6 +36,8 @@ MOST_EVALS = 100_000
 LONGEST_PHASE = 6e5
 # With an acceptable answer in hand, the cost may double, plus this much, for the sake of the aim.
 PATIENCE = 1000
+# More waves do not make the pace much better known than this.
+KNOWN_PACE = 0.01
 # The sum's share of the aim. It is small since the rest of the integral may yet cancel it.
 SHARE = 0.05
 # The pieces are resolved this much finer, so that a faint part that does not alternate shows.
@@ -44,82 +47,55 @@ PHASE_NOISE = 0.25
 
 
 class Summation:
-    _run: Run
-    _panel: Panel
+    run: Run
+    panel: Panel
     _original: Estimate
-    _course: Course
-    _train: Train
-    _known: Row  # the positions of the samples that the panel came with, in order
-    _known_heights: Row
-    _others: float  # the integral over the panels that are resolved, and their mass
-    _others_mass: float
+    course: Course
+    train: Train
+    known: Row  # the positions of the samples that the panel came with, in order
+    known_heights: Row
+    others: float  # the integral over the panels that are resolved, and their mass
+    others_mass: float
     _edge: float  # the x at which the next piece begins
-    _must_pass: float = -INF  # the position of a doubt
-    _stake: float = 0.0
+    must_pass: float = -INF  # the position of a doubt
+    stake: float = 0.0
 
     def __init__(self, run: Run, panel: Panel, course: Course, start: float) -> None:
-        self._run, self._panel, self._original, self._course = run, panel, panel.estimate, course
-        self._train, self._edge = Train(course, course.position(start)), start
+        self.run, self.panel, self._original, self.course = run, panel, panel.estimate, course
+        self.train, self._edge = Train(course, course.position(start)), start
         x, raw = panel.x + panel.witnesses.x, panel.raw + panel.witnesses.raw
         positions, heights = [course.position(point) for point in x], course.heights(x, raw)
         order = argsort(positions)
-        self._known = [positions[index] for index in order]
-        self._known_heights = [heights[index] for index in order]
+        self.known = [positions[index] for index in order]
+        self.known_heights = [heights[index] for index in order]
         resolved = [p.estimate for p in run.ledger.panels() if p.estimate.doubt < p.estimate.mass]
-        self._others = sum(estimate.value for estimate in resolved)
-        self._others_mass = sum(estimate.mass for estimate in resolved)
+        self.others = sum(estimate.value for estimate in resolved)
+        self.others_mass = sum(estimate.mass for estimate in resolved)
 
-    def run(self, rough: float) -> Asks[None]:
-        """Give the panel a value or call it divergent, unless it proves to have no waves.
-
-        At the position `rough`, f is known to be rough.
-        """
-        run, train, panel = self._run, self._train, self._panel
-        begun, deadline, last_look = run.tally.count, INF, 0.0
-        while True:
-            resolved = yield from self._resolve(self._next_edges())
-            hopeless = train.reach > rough or run.tally.count - begun > MOST_BLIND_EVALS
-            if not resolved or (hopeless and not train.has_waves):
-                self._give_up()
-                return
-            limit, spent = windowed_limit(train), run.tally.count - begun
-            self._record(limit)
-            mass, whole = self._others_mass + train.mass, self._others + limit.value
-            if panel.estimate.error < min(run.goal.acceptable(whole, mass), self._fallback(mass)):
-                deadline = min(deadline, 2.0 * spent + PATIENCE)
-            else:
-                deadline = INF
-            exhausted = spent > deadline or (spent > MOST_EVALS and not self._ends_soon(limit))
-            exhausted = exhausted or train.reach + LONGEST_STRIDE > self._course.last_position
-            settled = limit.spread < max(self._negligible(limit), train.error)
-            if train.reach < self._must_pass or not self._has_enough_waves():
-                worth_a_look = False
-            else:
-                overdue = train.phase(train.reach) > 8 * max(last_look, PIECE)
-                worth_a_look = overdue or (settled and not train.is_slowing())
-            if worth_a_look or exhausted:
-                last_look = train.phase(train.reach)
-                if (yield from self._look_ahead(limit, settled, exhausted)):
-                    return
-
-    def _give_up(self) -> bool:
-        self._panel.estimate, self._panel.witnesses.heard = self._original, False
+    def give_up(self) -> bool:
+        self.panel.estimate, self.panel.witnesses.heard = self._original, False
         return True
 
-    def _has_enough_waves(self) -> bool:
-        train = self._train
+    def has_enough_waves(self) -> bool:
+        train = self.train
         return train.has_waves and train.phase(train.reach) > ENOUGH_PHASE
 
-    def _fallback(self, mass: float) -> float:
-        return self._run.goal.fallback_rtol * mass
+    def error(self, limit: Limit) -> float:
+        stake = self.stake if self.train.reach < self.must_pass else 0.0
+        return self.train.error + limit.spread + stake if self.has_enough_waves() else INF
 
-    def _negligible(self, limit: Limit) -> float:
-        mass = self._others_mass + self._train.mass
-        value = min(abs(self._others + limit.value), mass)
-        return max(SHARE * self._run.goal.aim(value, 0.0), FLOOR * mass / 4)
+    def will_do(self, limit: Limit) -> bool:
+        goal, mass = self.run.goal, self.others_mass + self.train.mass
+        acceptable = goal.acceptable(self.others + limit.value, mass)
+        return self.error(limit) < min(acceptable, goal.fallback_rtol * mass)
 
-    def _next_edges(self) -> Row:
-        train, course, turns = self._train, self._course, self._train.turns
+    def negligible(self, limit: Limit) -> float:
+        mass = self.others_mass + self.train.mass
+        value = min(abs(self.others + limit.value), mass)
+        return max(SHARE * self.run.goal.aim(value, 0.0), FLOOR * mass / 4)
+
+    def next_edges(self) -> Row:
+        train, course, turns = self.train, self.course, self.train.turns
         phase, power = train.phase(train.reach), train.pace.power
         stride = min(max(2 * (train.reach - train.start), FIRST_STRIDE), LONGEST_STRIDE)
         if train.has_waves:
@@ -137,102 +113,138 @@ class Summation:
         self._edge, course.frequency = edges[-1], divide(radians, abs(edges[-1] - edges[0]))
         return edges
 
-    def _resolve(self, edges: Row) -> Asks[bool]:
-        """Integrate between the edges, and add that to the train; return whether it went well."""
-        run, train, course = self._run, self._train, self._course
-        reach = course.position(edges[-1])
-        recent = peak(train.heights_between(train.reach - train.window_step(), INF))
-        noise = PHASE_NOISE * EPS * train.phase(reach) * recent * (reach - train.reach)
-        aim = run.goal.aim(min(abs(self._others), train.mass), 0.0)
-        atol = max(PIECE_SHARE * aim, FLOOR * (self._others_mass + train.mass) / 16, noise)
-        edges = [edges[index] for index in argsort(edges)]
-        while True:
-            problem = Problem(edges, Goal(0.0, atol), course)
-            problem.between_seams = True
-            inner = Run(problem, run.tally, run.solve)
-            inner.may_search = False
-            yield from run.solve(inner)
-            outcome = conclude(inner)
-            if not (outcome.error < INF and len(outcome.panels)):
-                return False
-            missed = self._unexplained(outcome.panels, atol)
-            if missed != missed:
-                train.extend(outcome.panels, reach)
-                return True
-            edges.insert(count_below(edges, missed), missed)
-
-    def _unexplained(self, pieces: list[Panel], atol: float) -> float:
+    def unexplained(self, pieces: list[Panel], atol: float) -> float:
         """Return the x of an earlier sample that the pieces do not explain, or NaN."""
-        panel = self._panel
+        panel = self.panel
         share_out(pieces, panel.x + panel.witnesses.x, panel.raw + panel.witnesses.raw)
         for piece in pieces:
             if not piece.witnesses.heard and not piece.estimate.witness:
-                hear_witnesses(piece, self._course)
+                hear_witnesses(piece, self.course)
                 if piece.estimate.witness > atol and not piece.noisy:
                     return piece.witnesses.worst
         return NAN
 
-    def _record(self, limit: Limit) -> None:
-        """Keep the panel's estimate current, since the budget may run out at any time."""
-        train, estimate = self._train, Estimate()
-        stake = self._stake if train.reach < self._must_pass else 0.0
-        if not self._has_enough_waves():
-            stake = INF
-        estimate.value, estimate.mass = limit.value, train.mass
-        estimate.truncation, estimate.remainder = train.error, limit.spread + stake
+    def record(self, limit: Limit, checked: bool) -> None:
+        """Keep the panel's estimate current, since the budget may run out at any time.
+
+        Until the pattern has been checked further out, a whole lobe is in doubt.
+        """
+        train, estimate = self.train, Estimate()
+        estimate.value, estimate.mass, estimate.truncation = limit.value, train.mass, train.error
+        estimate.remainder = self.error(limit) - train.error
+        if not checked:
+            estimate.remainder += train.lobe(train.reach, train.envelope()[0])
+        if not estimate.remainder < INF:
+            estimate.remainder = INF
         estimate.error = estimate.doubt = estimate.sum_of_errors()
         table = [[train.value + entry for entry in column] for column in limit.table]
         estimate.acceleration = Acceleration(WINDOWED_SUMS, table, [], NO_LAWS)
-        self._panel.estimate, self._panel.witnesses.heard = estimate, True
+        self.panel.estimate, self.panel.witnesses.heard = estimate, True
 
-    def _ends_soon(self, limit: Limit) -> bool:
+    def ends_soon(self, limit: Limit) -> bool:
         """Return whether a doubt, or else the last sample that matters, is within reach."""
-        train, last = self._train, self._must_pass
+        train, last = self.train, self.must_pass
         if last < train.reach:
-            alive, negligible = len(self._known) - 1, self._negligible(limit)
-            while alive > 0 and not abs(self._known_heights[alive]) > negligible:
+            alive, negligible = len(self.known) - 1, self.negligible(limit)
+            while alive > 0 and not abs(self.known_heights[alive]) > negligible:
                 alive -= 1
-            last = self._known[alive + 1] if alive + 1 < len(self._known) else INF
+            last = self.known[alive + 1] if alive + 1 < len(self.known) else INF
         return train.reach < last and train.phase(last) < LONGEST_PHASE
 
-    def _look_ahead(self, limit: Limit, settled: bool, exhausted: bool) -> Asks[bool]:
-        """Check the pattern further out; return whether the work is over."""
-        course, train, panel = self._course, self._train, self._panel
-        outlook = Outlook(course, train, self._negligible(limit))
-        yield from outlook.survey(limit, self._run.problem.probe)
-        shrink = outlook.lobes_shrink()
-        quicken = False
-        if not shrink:
-            quicken = yield from outlook.waves_quicken()
-        if quicken:
-            if not exhausted:
-                return False
-        elif outlook.lobes_persist():
-            panel.diverge(course.target, _law(course, outlook.far_growth()), NAN)
-            return True
-        if limit.growth * train.window_step() > log(SHRINKING) and outlook.mean_persists(limit):
-            panel.diverge(course.target, _law(course, limit.growth), limit.mean)
-            return True
-        if not (settled or exhausted):
+
+def sum_waves(work: Summation, rough: float) -> Asks[None]:
+    """Give the panel a value or call it divergent, unless it proves to have no waves.
+
+    At the position `rough`, f is known to be rough.
+    """
+    run, train = work.run, work.train
+    begun, deadline, last_look = run.tally.count, INF, 0.0
+    while True:
+        resolved = yield from _resolve(work, work.next_edges())
+        hopeless = train.reach > rough or run.tally.count - begun > MOST_BLIND_EVALS
+        # Ordinary waves next to a finite end seem to slow down, on the way towards it.
+        ordinary = isfinite(work.course.target) and train.pace.power == SLOWEST_PACE
+        if not resolved or ordinary or (hopeless and not train.has_waves):
+            work.give_up()
+            return
+        limit, spent = windowed_limit(train), run.tally.count - begun
+        work.record(limit, False)
+        deadline = min(deadline, 2.0 * spent + PATIENCE) if work.will_do(limit) else INF
+        exhausted = spent > deadline or (spent > MOST_EVALS and not work.ends_soon(limit))
+        exhausted = exhausted or train.reach + LONGEST_STRIDE > work.course.last_position
+        settled = limit.spread < max(work.negligible(limit), train.error)
+        if train.reach < work.must_pass or not work.has_enough_waves():
+            worth_a_look = False
+        else:
+            overdue = train.phase(train.reach) > 8 * max(last_look, PIECE)
+            worth_a_look = overdue or (settled and not train.is_slowing())
+        if worth_a_look or exhausted:
+            last_look = train.phase(train.reach)
+            if (yield from _look_ahead(work, limit, settled, exhausted)):
+                return
+
+
+def _resolve(work: Summation, edges: Row) -> Asks[bool]:
+    """Integrate between the edges, and add that to the train; return whether it went well."""
+    run, train, course = work.run, work.train, work.course
+    reach = course.position(edges[-1])
+    recent = peak(train.heights_between(train.reach - train.window_step(), INF))
+    noise = PHASE_NOISE * EPS * train.phase(reach) * recent * (reach - train.reach)
+    aim = run.goal.aim(min(abs(work.others), train.mass), 0.0)
+    atol = max(PIECE_SHARE * aim, FLOOR * (work.others_mass + train.mass) / 16, noise)
+    edges = [edges[index] for index in argsort(edges)]
+    while True:
+        problem = Problem(edges, Goal(0.0, atol), course)
+        problem.between_seams = True
+        inner = Run(problem, run.tally, run.solve)
+        inner.may_search = False
+        yield from run.solve(inner)
+        outcome = conclude(inner)
+        if not (outcome.error < INF and len(outcome.panels)):
             return False
-        doubt = yield from outlook.end_of_waves(limit)
-        if doubt and train.phase(doubt.position) < LONGEST_PHASE:
-            return self._give_up()  # the other moves can resolve them all
-        if doubt is None:
-            doubt = yield from outlook.first_doubt(limit, self._known, self._known_heights)
-        if doubt:
-            self._must_pass, self._stake = doubt.position + train.window_step(), doubt.stake
-            if not exhausted and train.phase(self._must_pass) < LONGEST_PHASE:
-                self._record(limit)
-                return False
-        elif train.is_slowing() and not exhausted:
-            return False
-        if not shrink or train.is_slowing():
-            limit.spread = INF
-        self._record(limit)
-        noisy = settled and shrink and not doubt
-        panel.settle(Status.NOISE if noisy else Status.UNRESOLVED, course.target)
+        missed = work.unexplained(outcome.panels, atol)
+        if missed != missed:
+            train.extend(outcome.panels, reach)
+            return True
+        edges.insert(count_below(edges, missed), missed)
+
+
+def _look_ahead(work: Summation, limit: Limit, settled: bool, exhausted: bool) -> Asks[bool]:
+    """Check the pattern further out; return whether the work is over."""
+    course, train, panel = work.course, work.train, work.panel
+    outlook = Outlook(course, train, work.negligible(limit))
+    yield from survey(outlook, limit, work.run.problem.probe)
+    shrink = outlook.lobes_shrink()
+    quicken = False
+    if not shrink:
+        quicken = yield from waves_quicken(outlook)
+    if not quicken and outlook.lobes_persist():
+        panel.diverge(course.target, _law(course, outlook.far_growth()), NAN)
         return True
+    if limit.growth * train.window_step() > log(SHRINKING) and mean_persists(outlook, limit):
+        panel.diverge(course.target, _law(course, limit.growth), limit.mean)
+        return True
+    undecided = quicken or (not shrink and train.pace_doubt() > KNOWN_PACE)
+    if not exhausted and (undecided or not settled):
+        return False
+    doubt = yield from end_of_waves(outlook, limit)
+    if doubt and train.phase(doubt.position) < LONGEST_PHASE:
+        return work.give_up()  # the other moves can resolve them all
+    if doubt is None:
+        doubt = yield from first_doubt(outlook, limit, work.known, work.known_heights)
+    if doubt:
+        work.must_pass, work.stake = doubt.position + train.window_step(), doubt.stake
+        if not exhausted and train.phase(work.must_pass) < LONGEST_PHASE:
+            work.record(limit, False)
+            return False
+    elif train.is_slowing() and not exhausted:
+        return False
+    if not shrink or train.is_slowing():
+        limit.spread = INF
+    work.record(limit, True)
+    noisy = settled and shrink and not doubt
+    panel.settle(Status.NOISE if noisy else Status.UNRESOLVED, course.target)
+    return True
 
 
 def _law(course: Course, growth: float) -> Law:

@@ -22,6 +22,8 @@ SHIFTS = 4
 SAFETY = 3.0
 # No pace is known better than this.
 SHARPEST_PACE = 2e-3
+# A pace that changed as the phase doubled may go on to change this many times as much.
+TO_COME = 3.0
 # A slower pace than this is hardly a wave: the phase takes 7 e-folds to grow by one.
 SLOWEST_PACE = 0.15
 # Iterations for the pace. Each gains a factor of 30 or so.
@@ -80,8 +82,8 @@ class Train:
             self.has_waves, pace = True, self.pace_at(len(turns))
             if pace.uncertainty < max(pace.power, self.pace.uncertainty):
                 self.pace = pace
-        if len(turns) >= (FEWEST_TURNS if self.has_waves else 2):
-            count = len(turns) >> 1
+        if len(turns) >= (FEWEST_TURNS if self.has_waves else 3):
+            count = max(2 * (len(turns) >> 2), 2)  # whole periods
             share = -expm1(self.pace.power * (turns[-1 - count] - turns[-1]))
             self._mark = (turns[-1], divide(PI * count, share))
 
@@ -90,13 +92,8 @@ class Train:
         level = rule(2 * max(panel.rule.n, LEVEL))
         x, values = placement.place(level.t, level.u)[1:-1], _finer_values(panel, level.n)
         parts = [placement.scale * part for part in multiply(values, level.weights[1:-1])]
-        if placement.is_linear():
-            heights = [y * abs(point - course.origin) for point, y in zip(x, values)]
-        else:
-            heights = [
-                y * abs(divide(point - course.origin, point - placement.anchor))
-                for point, y in zip(x, values)
-            ]
+        densities = placement.weigh(x, [1.0] * len(x))
+        heights = [divide(y * abs(at - course.origin), d) for at, y, d in zip(x, values, densities)]
         positions = [course.position(point) for point in x]
         # What the rule misses at a singular end belongs somewhere in the panel.
         missed = estimate.value - total(parts)
@@ -104,10 +101,9 @@ class Train:
         span = abs(positions[-1] - positions[0])
         error = estimate.error + abs(missed) * min(span, 1.0)
         self._blurs.extend([error * divide(panel.rule.n, span) ** 2] * len(x))
-        step = 1 if forward else -1
-        self._positions.extend(positions[::step])
-        self._heights.extend(heights[::step])
-        self._parts.extend(parts[::step])
+        self._positions.extend(positions if forward else positions[::-1])
+        self._heights.extend(heights if forward else heights[::-1])
+        self._parts.extend(parts if forward else parts[::-1])
         self._errors.extend([error / len(x)] * len(x))
         self.value += estimate.value
         self.error += error
@@ -173,6 +169,13 @@ class Train:
         stalled = now.power == SLOWEST_PACE and now.uncertainty < 1
         return stalled or fall > max(now.uncertainty + before.uncertainty, steady)
 
+    def pace_doubt(self) -> float:
+        """Return how far the pace may be from its final value, relatively."""
+        now, before = self.pace, self.pace_at(len(self.turns) >> 1)
+        if now.power == 1 == before.power:
+            return 0.0
+        return (now.uncertainty + TO_COME * abs(before.power - now.power)) / now.power
+
     def phase(self, position: float) -> float:
         """Return the radians that the waves turn by up to a position, if they keep their pace."""
         where, phase = self._mark
@@ -181,6 +184,10 @@ class Train:
     def turned(self, position: float, radians: float) -> float:
         """Return the position at which the waves are so many radians further on."""
         return position + log1p(divide(radians, self.phase(position))) / self.pace.power
+
+    def lobe(self, position: float, height: float) -> float:
+        """Return the area of half a period, which is what a cut-off there would cost."""
+        return divide(2 * height, self.phase(position) * self.pace.power)
 
     def heights_between(self, low: float, high: float) -> Row:
         return self._heights[count_below(self._positions, low) : count_below(self._positions, high)]
