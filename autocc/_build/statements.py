@@ -33,6 +33,7 @@ class Helpers:
 
 class Body(Expressions):
     returns = OBJECT
+    turns = "0"  # of the last loop, where that is known
 
     def __init__(
         self, program: Program, module: Module, helpers: Helpers, owner: Class | None = None
@@ -185,6 +186,7 @@ class Body(Expressions):
             entry = f"{held}.data[{index}]" if kind == ROW else typed(f"{held}[{index}]", item).text
             inside.append(f"{self.target(target)} = {entry}")
         size = sizes[0] if len(sizes) == 1 else f"min({', '.join(sizes)})"
+        self.turns = size
         opening, turn = self.counted(counter, "0", size, "1")
         return before + opening, turn + inside
 
@@ -197,9 +199,11 @@ class Body(Expressions):
         free = [name for name in names if name in self.locals and name not in bound]
         scope = Body(self.program, self.module, self.helpers)
         scope.locals = {name: self.locals[name] for name in free}
-        lines, margin = [], ""
+        lines, margin, room = [], "", "0"
         for generator in node.generators:
             before, inside = scope.loop(generator.target, generator.iter)
+            if len(node.generators) == 1:
+                room = scope.turns
             inside += [f"if not {scope.test(test)}: continue" for test in generator.ifs]
             lines += [margin + line for line in before] + [f"{margin}    {x}" for x in inside]
             margin += "    "
@@ -213,7 +217,11 @@ class Body(Expressions):
                 kind, start, step = INT if kind == BOOL else kind, "0", f"result += {text}"
             else:
                 kind = list_of(kind)
-                start, step = "row_with_room(0)" if kind == ROW else "[]", f"result.append({text})"
+                start, step = "[]", f"result.append({text})"
+                if kind == ROW:
+                    start = "None"
+                    opening = 0 if room == "0" else len(before) - 1
+                    lines.insert(opening, f"result = row_with_room({room})")
         name = f"comprehension_{next(self.helpers.numbers)}"
         parameters = [f"{self.locals[item]} {scope.local(item)}" for item in free]
         body = [f"cdef {kind} result = {start}", *lines, margin + step, "return result"]

@@ -6,6 +6,8 @@ from autocc._numerics.extrapolation import Table
 from autocc._numerics.model import Laws
 from autocc._numerics.rows import Row
 
+WINDOWED_SUMS = "windowed sums"
+
 
 @attrs.define(eq=False)
 class Acceleration:

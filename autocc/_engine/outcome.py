@@ -6,6 +6,7 @@ from autocc._engine.checks.voids import judge_voids
 from autocc._engine.goal import Goal
 from autocc._engine.panel import Panel, in_order
 from autocc._engine.run import Run
+from autocc._engine.waves.signs import discard_aliased
 from autocc._numerics.floats import INF, NAN, total
 from autocc._numerics.rows import Row, hypot, isfinite
 from autocc._status import Status
@@ -45,6 +46,8 @@ def conclude(run: Run) -> Outcome:
     # Scouting and searching belong to no panel.
     charged = sum(panel.evaluations for panel in panels)
     panels[0].evaluations += run.tally.count - run.spent_before - charged
+    for panel in panels:
+        discard_aliased(panel)
     value, outcome.mass = _value(panels), sum(panel.estimate.mass for panel in panels)
     if _any_has(panels, Status.BAD_SAMPLES):
         judge_voids(panels, goal.acceptable(value if isfinite(value) else 0.0, outcome.mass))

@@ -60,6 +60,7 @@ class Run:
     room: float  # how many more panels there may be
     noise: float = 0.0  # the norm of the tail of a panel that was found to be noisy all over
     bad_places: int = 0
+    recut_tails: int = 0  # a bit for each side on which a half line of waves was cut anew
     jumps: int = 0
     has_knots: bool = False  # what looked like noise was a dense table
     principal: tuple[float, float] = (NAN, NAN)  # value and error, at named simple poles

@@ -3,6 +3,7 @@
 cimport cython
 from cpython.buffer cimport PyBUF_RECORDS_RO, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.object cimport PyObject, PyTypeObject, destructor
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.math cimport INFINITY, NAN, atan2, copysign, cos, erfc, exp, expm1, fabs, floor, fma
 from libc.math cimport hypot, isfinite, log, log1p, nextafter, sin, sqrt
@@ -30,6 +31,8 @@ cdef extern from "Python.h":
     """
     void add_multiple(double *, double *, double) noexcept
     void clenshaw_step(double *, double *, double *, double) noexcept
+    object PyObject_Init(PyObject *, PyTypeObject *)
+    void PyObject_Free(void *)
     double divide(double, double) nogil
     Py_ssize_t wrapped(Py_ssize_t, Py_ssize_t)
     Py_ssize_t PY_SSIZE_T_MAX, PY_SSIZE_T_MIN
@@ -47,20 +50,17 @@ cdef bint COMPILED = True
 
 cdef enum:
     INLINE = 22  # the rows of the first level need no allocation of their own
+    MEDIUM = 74  # nor do those of level 64 need a new one
+    SPARE = 128  # rows of each of those sizes that are kept for reuse
     BLOCK = 8  # as in EACH_OF_BLOCK
 
 
 @cython.final
 @cython.no_gc
-@cython.freelist(256)
 cdef class Row:
     cdef double *data
     cdef Py_ssize_t size, capacity
     cdef double local[INLINE]
-
-    def __dealloc__(self):
-        if self.data != self.local:
-            PyMem_Free(self.data)
 
     def __len__(self):
         return self.size
@@ -69,6 +69,7 @@ cdef class Row:
         return iter([self.data[i] for i in range(self.size)])
 
     cdef int reserve(self, Py_ssize_t capacity) except -1:
+        capacity = max(capacity, MEDIUM)
         cdef double *data = <double *>PyMem_Malloc(capacity * sizeof(double))
         if data == NULL:
             raise MemoryError
@@ -122,7 +123,37 @@ cdef class Row:
         return row
 
 
-cdef Row row_with_room(Py_ssize_t capacity):
+# An easy integral makes a hundred rows, so they are recycled with their storage, and not cleared.
+cdef PyObject *spare_rows[2][SPARE]
+cdef Py_ssize_t spare_counts[2]
+
+
+cdef void release_row(PyObject *row) noexcept:
+    cdef Py_ssize_t capacity = (<Row>row).capacity
+    cdef bint medium = capacity > INLINE
+    if INLINE <= capacity <= MEDIUM and spare_counts[medium] < SPARE:
+        spare_rows[medium][spare_counts[medium]] = row
+        spare_counts[medium] += 1
+        return
+    if medium:
+        PyMem_Free((<Row>row).data)
+    PyObject_Free(row)
+
+
+(<PyTypeObject *>Row).tp_dealloc = <destructor>release_row
+
+
+cdef inline Row row_with_room(Py_ssize_t capacity):
+    cdef bint medium = capacity > INLINE
+    if capacity > MEDIUM or not spare_counts[medium]:
+        return new_row(capacity)
+    spare_counts[medium] -= 1
+    cdef Row row = <Row>PyObject_Init(spare_rows[medium][spare_counts[medium]], <PyTypeObject *>Row)
+    row.size = 0
+    return row
+
+
+cdef Row new_row(Py_ssize_t capacity):
     cdef Row row = Row.__new__(Row)
     row.data, row.capacity = row.local, INLINE
     if capacity > INLINE:

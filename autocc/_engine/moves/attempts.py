@@ -10,7 +10,9 @@ PROBED_TRIPLE = 1 << 2  # for each end
 SERIES_NOISE = 1 << 4  # and the next bit, for a second test at a high level
 AVERAGING = 1 << 6
 WIDE_PEAK = 1 << 7
-OSCILLATION = 1 << 8
+WAVY_NODES = 1 << 8
+WAVY_RUNGS = 1 << 9
+EARLIER_START = 1 << 10
 
 HIDDEN_SCALE = 1 << 12  # for each end
 SPIKE_FOLLOWED = 1 << 14

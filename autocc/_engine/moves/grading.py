@@ -7,6 +7,7 @@ from autocc._engine.ends import End, Remainder
 from autocc._engine.goal import RESOLVED
 from autocc._engine.maps import law_in_x
 from autocc._engine.moves.denoising import ALL_OVER, accept_noise
+from autocc._engine.moves.oscillation import rungs_oscillate, sum_rungs
 from autocc._engine.moves.probing import (
     DEEPEST_CHECK,
     OUTER_NODES,
@@ -76,6 +77,8 @@ def grade(run: Run, panel: Panel, side: int) -> Move:
     end, ladder = panel.ends[side], panel.gap(side).ladder
     negligible = divide(NEGLIGIBLE * run.share, panel.estimate.gain)
     while True:
+        if rungs_oscillate(run, panel, side):
+            return (yield from sum_rungs(run, panel, side))
         rungs = yield from _true_rungs(run, panel, side, negligible)
         tame = tame_depth(rungs, negligible)
         if tame or rungs.count() < ladder.count():

@@ -13,7 +13,7 @@ from autocc._numerics.floats import inward, off_whole
 from autocc._numerics.ladders import Ladder
 from autocc._numerics.model import Law, Model
 from autocc._numerics.powers import logarithmic_law, probed_power, slope_between, snapped
-from autocc._numerics.rows import Row, isfinite, power, sqrt
+from autocc._numerics.rows import Row, floor, isfinite, log, power, sqrt
 
 # Rungs are exact multiples of the first probe's distance. Where floats are coarse they are closer.
 CLOSE_RUNG_RATIO = 4.0
@@ -24,6 +24,8 @@ DEEPEST_CHECK = 1e-150
 DEEPEST_RUNG = 1e-280
 # in long strides, a few at a time.
 STRIDES = 6
+# Deep checks are at whole powers of this, so that the components of a vector share them.
+CHECK_RATIO = 256.0
 # A ladder can be led up through so many nodes: 1, 2, 4 and 8.
 OUTER_NODES = 4
 # The series misses a probe by this fraction of its value only if the end is not a smooth one.
@@ -225,7 +227,9 @@ def check_deep(run: Run, panel: Panel, side: int, exponent: float) -> Asks[None]
     """Add a rung so deep that a power has no mass below it, if the others are not."""
     ladder, needed = panel.gap(side).ladder, _massless_depth(panel, side, exponent)
     while needed < ladder.depths[-1] * STRIDE and isfinite(ladder.values[-1]):
-        rung = yield from sample_depths(run, panel, side, [needed])
+        shared = power(CHECK_RATIO, floor(log(needed) / log(CHECK_RATIO)))
+        depth = max(shared, PROBE_ULPS * panel.map.grains[side])
+        rung = yield from sample_depths(run, panel, side, [depth])
         if rung.values[0] and isfinite(rung.values[0]):
             ladder.add(rung.depths[0], rung.values[0])
             return

@@ -143,7 +143,7 @@ def _weight_move(run: Run, panel: Panel, model: Model, cuts: list[End]) -> Move:
         panel.rule.n == FIRST_LEVEL and panel.can_double()
     ):
         return double(run, panel)
-    if may_oscillate(panel):
+    if may_oscillate(run, panel):
         return sum_oscillation(run, panel)
     return split(run, panel, cuts)
 

@@ -21,10 +21,11 @@ from autocc._engine.moves.denoising import (
 from autocc._engine.moves.end_rules import SLOW_DECAY, end_move
 from autocc._engine.moves.locating import Spot, locate
 from autocc._engine.moves.lost_digits import bridge_lost_digits, is_doubtful_jump
-from autocc._engine.moves.oscillation import count_turns, may_oscillate, sum_oscillation
+from autocc._engine.moves.oscillation import may_oscillate, sum_oscillation
 from autocc._engine.panel import TOP_LEVEL, Panel
 from autocc._engine.run import Move, Run, at_once
 from autocc._engine.sampling import double, split, split_at
+from autocc._engine.waves.signs import count_turns
 from autocc._numerics.floats import TINY
 from autocc._numerics.model import Model
 from autocc._numerics.rows import norm
@@ -56,7 +57,7 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
         return at_once(accept_noise(run, panel, ALL_OVER))
     if decay > SLOW_DECAY and may_be_stairs(run, panel):
         return test_stairs(run, panel)
-    if may_oscillate(panel):
+    if may_oscillate(run, panel):
         return sum_oscillation(run, panel)
     if unresolved and count_turns(panel.values) > n / 4:
         if _may_be_loud_noise(run, panel):
