@@ -1,6 +1,7 @@
 """Compile the linked engine. ``python -m autocc._build.compiler`` does so in place."""
 
 import os
+import re
 import sys
 import sysconfig
 import tempfile
@@ -11,9 +12,10 @@ from .link import link
 MODULE = "_machine_code"
 FILE_NAME = MODULE + sysconfig.get_config_var("EXT_SUFFIX")
 # Fused multiply-adds would round differently from the interpreter, and from other processors.
-UNIX_FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-Wno-unused-function"]
-# Tracebacks name the function; a C line number for every check would only add bulk.
-MACROS: list[tuple[str, str | None]] = [("CYTHON_CLINE_IN_TRACEBACK", "0")]
+UNIX_FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused"]
+# An entry for each of our functions would make a missing sample ten times as costly, and point to
+# a file that is gone. The interpreted engine gives full tracebacks.
+TRACEBACK_ENTRY = re.compile(r'(?<=\s)__Pyx_AddTraceback\("autocc\.[^;]*(?=;)')
 
 
 def compiler_works(scratch: Path) -> bool:
@@ -36,14 +38,17 @@ def build(root: Path, scratch: Path) -> Path:
     result = compile_single(str(source), CompilationOptions(), f"autocc.{MODULE}")
     if result.num_errors:
         raise RuntimeError("Cython could not translate the engine")
-    return _compile(MODULE, source.with_suffix(".c"))
+    translated = source.with_suffix(".c")
+    text = TRACEBACK_ENTRY.sub("", translated.read_text(encoding="utf-8"))
+    translated.write_text(text, encoding="utf-8")
+    return _compile(MODULE, translated)
 
 
 def _compile(name: str, source: Path) -> Path:
     from setuptools import Distribution, Extension
 
     flags = [] if os.name == "nt" else UNIX_FLAGS + os.getenv("AUTOCC_CFLAGS", "").split()
-    extension = Extension(name, [str(source)], define_macros=MACROS, extra_compile_args=flags)
+    extension = Extension(name, [str(source)], extra_compile_args=flags)
     extension.libraries = [] if os.name == "nt" else ["m"]  # binds the current exp, log and pow
     command = Distribution({"ext_modules": [extension]}).get_command_obj("build_ext")
     command.build_lib = command.build_temp = str(source.parent)

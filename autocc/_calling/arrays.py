@@ -15,6 +15,8 @@ from autocc._numerics.rows import Row, to_array
 SHORTEST_ARRAY = 4
 # A function may need much memory for each point. This holds the samples of level 64.
 LONGEST_ARRAY = 70
+# An integral that takes fewer evaluations than this does not repay a doubtful attempt on arrays.
+WORTH_TRYING = 200
 # The most float calls that a check makes on behalf of one integral.
 MOST_CHECKS = 8
 
@@ -24,6 +26,9 @@ BLANK = 1  # it gave only zeros, which prove nothing, so it gets floats until th
 VERIFIED = 2
 ELEMENTWISE = 3  # by its kind, so that it needs no check
 REFUSED = 4
+SCALAR = (
+    5  # it uses `math`, so an array would probably raise: that is put off while floats come back
+)
 
 
 class ArrayCaller(Caller):
@@ -34,6 +39,8 @@ class ArrayCaller(Caller):
     _sentinel_value: Values
 
     def serve(self, task: Task, points: Row) -> Values:
+        if self.state == SCALAR:
+            return self._serve_scalar(task, points)
         values = self.at_once(task, points) if self.may_pass(task, len(points)) else None
         if values:
             return values
@@ -42,6 +49,16 @@ class ArrayCaller(Caller):
         values = self.at_each(task, points)
         if self.state == BLANK and any(values.is_informative(k) for k in range(len(points))):
             self.state = UNTESTED
+        return values
+
+    def _serve_scalar(self, task: Task, points: Row) -> Values:
+        """NumPy's own floats show that `math` may only have been used for a constant."""
+        first = task.tally.count == 0
+        values = self.at_each(task, points[:1] if first else points)
+        if self.gave_other or task.tally.count > WORTH_TRYING:
+            self.state = UNTESTED
+        if first and len(points) > 1:
+            values.extend(self.serve(task, points[1:]))
         return values
 
     def may_pass(self, task: Task, count: int) -> bool:

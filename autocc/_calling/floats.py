@@ -17,6 +17,7 @@ class Caller:
     args: Any
     allow_complex: bool
     tried_array: bool = False
+    gave_other: bool = False  # some value was not a plain Python float
     disagreed: bool = False  # values that were given before have proved wrong: start again
 
     def __init__(self, func: Any, args: Any, allow_complex: bool) -> None:
@@ -43,6 +44,8 @@ class Caller:
                 value = self.call(task, x)
             except BaseException as error:
                 value = self.excuse(task, x, error)
+            if type(value) is not float:
+                self.gave_other = True
             if isinstance(value, float) and values.imaginary is None:
                 values.real.append(float(value))
             else:

@@ -1,11 +1,20 @@
 """The loop for one integral, and the choice of how to call its function."""
 
+import math
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
+import numpy
 from numpy import ufunc
 
-from autocc._calling.arrays import ELEMENTWISE, REFUSED, UNTESTED, ArrayCaller, TrustingCaller
+from autocc._calling.arrays import (
+    ELEMENTWISE,
+    REFUSED,
+    SCALAR,
+    UNTESTED,
+    ArrayCaller,
+    TrustingCaller,
+)
 from autocc._calling.context import ERROR_STATE, SEARCHING, SILENT, process_id
 from autocc._calling.floats import Caller
 from autocc._calling.native import is_native, native_caller
@@ -78,7 +87,7 @@ def first_state(func: Any, args: Any) -> int:
     """Return what a function's kind says of how it treats an array."""
     kind = type(func)
     if kind is FunctionType:
-        return UNTESTED
+        return SCALAR if _uses_math(func) else UNTESTED
     if kind is ufunc:
         return UNTESTED if len(args) else ELEMENTWISE
     if kind is BuiltinFunctionType:
@@ -89,3 +98,14 @@ def first_state(func: Any, args: Any) -> int:
         return ELEMENTWISE if frozen and not len(args) else UNTESTED
     # For numba, an array would set off a second compilation.
     return REFUSED if str(kind.__module__).startswith("numba.core") else UNTESTED
+
+
+def _uses_math(func: Any) -> bool:
+    scope: dict[str, Any] = func.__globals__
+    for name in func.__code__.co_names:
+        named = scope.get(name)
+        if named is math or (type(named) is BuiltinFunctionType and named.__self__ is math):
+            return True
+        if type(named) is ufunc or named is numpy:
+            return False
+    return False

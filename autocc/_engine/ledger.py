@@ -22,7 +22,8 @@ class Ledger:
         self._open, self._settled = [], []
 
     def panels(self) -> list[Panel]:
-        return self._open + self._settled
+        """Return them all, in a list that must not be changed."""
+        return self._open + self._settled if len(self._settled) else self._open
 
     def has_open_panels(self) -> bool:
         return len(self._open) > 0

@@ -1,7 +1,6 @@
 # The compiled twin of rows.py, which documents these functions. A Row stands for a list of floats.
 
 cimport cython
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.object cimport PyObject, PyTypeObject, destructor
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
@@ -9,7 +8,7 @@ from libc.math cimport INFINITY, NAN, atan2, copysign, cos, erfc, exp, expm1, fa
 from libc.math cimport hypot, isfinite, log, log1p, nextafter, sin, sqrt
 from libc.math cimport pow as power, tgamma as gamma
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy, memmove, strcmp
+from libc.string cimport memcpy, memmove
 
 cdef object asarray, empty, ndarray, zeros
 from numpy import asarray, empty, ndarray, zeros
@@ -358,12 +357,35 @@ cdef Row triangulate(list columns):
     return triangle
 
 
+# The head of an array, which is part of NumPy's binary interface in versions 1 and 2 alike.
+# Reading it is ten times as quick as the buffer protocol, and needs no NumPy to build.
+cdef extern from *:
+    """
+    typedef struct {
+        PyObject_HEAD
+        char *data;
+        int ndim;
+        Py_ssize_t *shape, *strides;
+        PyObject *base, *dtype;
+    } ArrayHead;
+    """
+    ctypedef struct ArrayHead:
+        char *data
+        int ndim
+        Py_ssize_t *shape
+        Py_ssize_t *strides
+        PyObject *dtype
+
+
+cdef object DOUBLE = empty(0).dtype
+cdef object trial = zeros((3, 5))
+if (<ArrayHead *><PyObject *>trial).ndim != 2 or (<ArrayHead *><PyObject *>trial).dtype != <PyObject *>DOUBLE:
+    raise ImportError("this NumPy lays out its arrays anew: set AUTOCC_INTERPRETED=1")
+
+
 cdef object to_array(Row row):
-    cdef Py_buffer view
     array = empty(row.size)
-    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
-    memcpy(view.buf, row.data, row.size * sizeof(double))
-    PyBuffer_Release(&view)
+    memcpy((<ArrayHead *><PyObject *>array).data, row.data, row.size * sizeof(double))
     return array
 
 
@@ -373,22 +395,15 @@ cdef Row from_array(array):
 
 
 cdef Row from_doubles(array, Py_ssize_t size):
-    cdef Py_buffer view
+    cdef ArrayHead *head = <ArrayHead *><PyObject *>array
+    if type(array) is not ndarray or head.ndim != 1 or head.shape[0] != size:
+        return None
+    if head.dtype != <PyObject *>DOUBLE and array.dtype != DOUBLE:
+        return None
     cdef Row row = unfilled(size)
-    if type(array) is not ndarray:
-        return None
-    try:
-        PyObject_GetBuffer(array, &view, PyBUF_RECORDS_RO)
-    except ValueError:  # dates, for one, have no buffer
-        return None
-    plain = view.ndim == 1 and view.shape[0] == size and (
-        strcmp(view.format, b"d") == 0 or strcmp(view.format, b"=d") == 0
-    )
-    if plain:
-        for i in range(size):
-            memcpy(row.data + i, <char *>view.buf + i * view.strides[0], sizeof(double))
-    PyBuffer_Release(&view)
-    return row if plain else None
+    for i in range(size):
+        memcpy(row.data + i, head.data + i * head.strides[0], sizeof(double))
+    return row
 
 
 ctypedef double (*OfFloat)(double) except? -1

@@ -82,7 +82,7 @@ def node_beside_pole(panel: Panel, model: Model) -> int:
         node = model.roughest_node()
         if 2 < node < n - 2 and model.stands_out(node):
             return node
-    if not any(0 < abs(y) < faint for y in model.smooth[3:-3]):
+    if not any(0 < abs(model.smooth[j]) < faint for j in range(3, n - 2)):
         return 0
     lifts = _lifts(panel.raw)
     for j in range(3, n - 2):
