@@ -216,7 +216,7 @@ def _explains_knee(panel: Panel, cut: End) -> bool:
     """Return whether the nodes were crowded towards what has proved to be a pole at the cut."""
     side = int(panel.map.anchor > cut.x)
     scale = panel.ends[side].scales[1 - side]
-    is_pole = cut.found is not None and cut.found.exponent < 0
+    is_pole = cut.found.exponent < 0 if cut.found else not cut.seam
     return is_pole and abs(cut.x - panel.ends[side].x) < RUNG_RATIO * scale < INF
 
 

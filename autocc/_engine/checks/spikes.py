@@ -86,13 +86,17 @@ def node_beside_pole(panel: Panel, model: Model) -> int:
         return 0
     lifts = _lifts(panel.raw)
     for j in range(3, n - 2):
-        if lifts[j] > (FAINT_CUSP if 3 < j < n - 3 else CUSP) and lifts[j] >= peak(
-            lifts[j - 2 : j + 3]
-        ):
-            before, after = peak(lifts[max(j - 4, 0) : j - 2]), peak(lifts[j + 3 : j + 5])
-            if max(before, after) < ISOLATED * lifts[j]:
-                return j
+        if lifts[j] > (FAINT_CUSP if 3 < j < n - 3 else CUSP) and _is_lone_cusp(lifts, j):
+            return j
     return 0
+
+
+def _is_lone_cusp(lifts: Row, j: int) -> bool:
+    """A pole between two nodes lifts both, and lowers the next ones. A zero does the reverse."""
+    lift, beside = lifts[j], max(lifts[j - 1], lifts[j + 1])
+    if beside > lift or peak(lifts[j - 2 : j + 3]) > (2 * lift if beside > 0 else lift):
+        return False
+    return max(peak(lifts[max(j - 4, 0) : j - 2]), peak(lifts[j + 3 : j + 5])) < ISOLATED * lift
 
 
 def node_at_cliff(panel: Panel) -> int:

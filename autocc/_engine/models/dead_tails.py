@@ -3,12 +3,16 @@
 from autocc._engine.goal import SUSPICION
 from autocc._engine.panel import Panel
 from autocc._numerics.floats import INF, UNDERFLOW
+from autocc._numerics.powers import slope_between
 from autocc._numerics.rows import Row, argsort, isfinite
 
 # Multiples of the tail's starting distance, close enough to touch the skirts of a second bump.
 CHECKS: Row = [1.0, 1.2, 1.5, 2.0, 2.6, 3.4, 4.6, 6.8, 12.0, 17.0, 26.0]
 # None is taken within this ratio of a scout.
 NEAR_SCOUT = 1.12
+# f must fall faster than this power of x, and at this share of its last rate or more.
+SLOWEST_FALL = 2.0
+SLOWING = 0.3
 
 
 def _start_side(panel: Panel) -> int:
@@ -29,16 +33,21 @@ def check_points(panel: Panel) -> Row:
 
 
 def assess_dead_tail(panel: Panel) -> None:
-    """Bound the integral by the steps of a falling function. Any rise calls for nodes."""
+    """Bound the integral by the steps of a falling function. Any let-up calls for nodes."""
     anchor, raw = panel.ends[_start_side(panel)].anchor, panel.raw + panel.witnesses.raw
     distances = [abs(x - anchor) for x in panel.x + panel.witnesses.x]
-    bound, near, height = 0.0, distances[0], abs(raw[0])
+    bound, near, height, fall = 0.0, distances[0], abs(raw[0]), SLOWEST_FALL
     for index in argsort(distances):
         far, size = distances[index], abs(raw[index])
         if isfinite(size) and far > near:
-            falls = size * far <= height * near * near / far + UNDERFLOW
-            bound += height * (far - near) if falls else INF
+            bound += height * (far - near)
+            if size > UNDERFLOW:
+                least, fall = (
+                    max(SLOWEST_FALL, SLOWING * fall),
+                    -slope_between(near, height, far, size),
+                )
+                bound += 0.0 if fall > least else INF
             near, height = far, size
-    bound += height * near  # it falls faster than 1/x^2
+    bound += height * near
     panel.estimate.error = panel.estimate.truncation = bound if bound < INF else INF
     panel.estimate.doubt = SUSPICION * panel.estimate.error

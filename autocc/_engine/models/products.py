@@ -5,10 +5,12 @@ from autocc._numerics.floats import INF, ROUNDING, TINY, inward
 from autocc._numerics.model import PRODUCT_FIT, Law, Laws, Model
 from autocc._numerics.moments import jacobi_moments
 from autocc._numerics.powers import LARGEST_EXPONENT, exponent_sensitivity, fit_exponents, snapped
-from autocc._numerics.rows import Row, divide, dot, log, norm, power
+from autocc._numerics.rows import Row, divide, dot, floor, log, norm, power
 
 # A probe below this depth has so long a lever that the exponent needs no other check.
 LONG_LEVER = 2.0**-60
+# Rounding of this share of the mean shows that the sum of moments cancels.
+CANCELLING = 1e-13
 
 
 def divided(panel: Panel, values: Row, side: int, exponent: float) -> Row:
@@ -28,8 +30,26 @@ def _product_model(panel: Panel, laws: Laws) -> Model | None:
         return None
     model.powers = (left.exponent if left else 0.0, right.exponent if right else 0.0)
     weigh_by_moments(model, jacobi_moments(model.powers[0], model.powers[1], panel.rule.n - 1))
+    if model.misfit > CANCELLING * abs(model.mean) and max(model.powers[0], model.powers[1]) > 1:
+        _integrate_with_low_powers(panel, model)
     model.form, model.laws = PRODUCT_FIT, laws
     return model
+
+
+def _integrate_with_low_powers(panel: Panel, model: Model) -> None:
+    """A high power is small where its quotient is large, so give the whole part of it back."""
+    low = (
+        model.powers[0] - max(floor(model.powers[0]), 0.0),
+        model.powers[1] - max(floor(model.powers[1]), 0.0),
+    )
+    quotient = panel.values
+    for side in (0, 1):
+        if low[side]:
+            quotient = divided(panel, quotient, side, low[side])
+    rival = panel.expand(quotient)
+    weigh_by_moments(rival, jacobi_moments(low[0], low[1], panel.rule.n - 1))
+    if rival.truncation + rival.misfit < model.truncation + model.misfit:
+        model.mean, model.truncation, model.misfit = rival.mean, rival.truncation, rival.misfit
 
 
 def weigh_by_moments(model: Model, moments: Row) -> None:

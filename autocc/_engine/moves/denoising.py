@@ -20,6 +20,8 @@ from autocc._status import Status
 
 # A test that fails by chance gets a second try from this level on.
 RETEST_LEVEL = 256
+# Typical noise at an end, which grows like 1/d^2, costs half as many nodes this much less.
+HALVING_GAIN = 4.0
 # In place of a side.
 ALL_OVER = -1
 # Over a longer range, relative to x or to 1, rounding makes too many steps to be seen as such.
@@ -32,7 +34,7 @@ STAIRS_LEVEL = 64
 FINEST_QUANTUM = 2.0**-76
 COARSEST_QUANTUM = 2.0**-35
 # Fewer steps are cheap to locate, and with more the rounding is no more than usual.
-FEWEST_QUANTA = 3.0
+FEWEST_CHANGES = 3
 MOST_QUANTA = 2.0**46
 # Rounding to a quantum gives an estimate of less than this many.
 QUANTA_OF_ERROR = 2.0
@@ -98,6 +100,10 @@ def accept_noise(run: Run, panel: Panel, side: int) -> list[Panel]:
         panel.gap(side).noise_depth = panel.rule.gap
         if not model.is_singular() and error_at_half(panel) < model.truncation:
             halve_level(run, panel)
+            if panel.model:  # its own tail may be small by chance
+                panel.model.truncation = max(
+                    panel.model.truncation, model.truncation / HALVING_GAIN
+                )
     elif panel.map.is_linear() and not run.noise:
         run.noise = model.tail
     believe(panel, panel.fitted(), run.weight)
@@ -113,7 +119,8 @@ def _quantum_error(panel: Panel) -> float:
         quantum = min(quantum, lowest_bit(value)) if value else quantum
         if not quantum > FINEST_QUANTUM or quantum * MOST_QUANTA < top:
             return 0.0
-    if not quantum < min(COARSEST_QUANTUM, top / FEWEST_QUANTA):
+    changes = sum(one != other for one, other in zip(panel.raw, panel.raw[1:]))
+    if not quantum < COARSEST_QUANTUM or changes < FEWEST_CHANGES:
         return 0.0
     return quantum * panel.estimate.mass / absolute_dot(panel.raw, panel.rule.weights)
 

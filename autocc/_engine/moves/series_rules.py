@@ -22,6 +22,7 @@ from autocc._engine.moves.end_rules import SLOW_DECAY, end_move
 from autocc._engine.moves.locating import Spot, locate
 from autocc._engine.moves.lost_digits import bridge_lost_digits, is_doubtful_jump
 from autocc._engine.moves.oscillation import may_oscillate, sum_oscillation
+from autocc._engine.moves.probing import is_singular
 from autocc._engine.panel import TOP_LEVEL, Panel
 from autocc._engine.run import Move, Run, at_once
 from autocc._engine.sampling import double, split, split_at
@@ -70,7 +71,8 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
     for end in (0, 1):
         if _is_noise_from_gap(panel, model, end, node):
             return at_once(accept_noise(run, panel, end))
-    if local and min(node, n - node) <= REACH:
+    reach = 2 * REACH if is_singular(panel, side) and not model.laws[side] else REACH
+    if local and min(node, n - node) <= reach:
         return end_move(run, panel, model, side)
     if decay < min(SLOW_DECAY, SLOWING * earlier_decay) and panel.can_double():
         return double(run, panel)
@@ -122,8 +124,9 @@ def follow_spike(run: Run, panel: Panel) -> Move:
     node = panel.witnesses.spike
     panel.witnesses.spike = 0
     note_attempt(panel, SPIKE_FOLLOWED)
-    before, here, after = panel.x[node - 1], panel.x[node], panel.x[node + 1]
-    spot = yield from locate(before - (here - before) / 2, after + (after - here) / 2)
+    spot = yield from locate(
+        panel.x[max(node - REACH, 1)], panel.x[min(node + REACH, panel.rule.n - 1)]
+    )
     if spot:
         run.spikes_followed += HARMLESS_SPIKE if spot.law and spot.law.exponent > 0 else 0
         return (yield from _cut_at(run, panel, spot))
