@@ -19,7 +19,7 @@ from autocc._engine.waves.signs import count_turns, count_wiggles, end_wiggles, 
 from autocc._engine.waves.summation import Summation, sum_waves
 from autocc._engine.weights.base import UNWEIGHTED
 from autocc._numerics.floats import INF, inward, peak
-from autocc._numerics.rows import isfinite, log, ulp
+from autocc._numerics.rows import isfinite, log, sqrt, ulp
 
 # A cluster that is this many e-folds wide is rough where the phase is above some 300 radians...
 CLUSTER_WIDTH = 0.04
@@ -33,7 +33,7 @@ CROWDED_LEVEL = 128
 BELOW_NODES = 7.0
 # Coefficients that fall less than this per quarter have not begun to resolve the waves.
 UNRESOLVED = 0.3
-# The search for the first waves goes towards the origin in steps of this many e-folds...
+# The search for the first waves goes towards the origin in steps of at least this many e-folds...
 SEARCH_STEP = 3.0
 # ...and stops this many ulps from it.
 SEARCH_ULPS = 2.0**24
@@ -103,8 +103,17 @@ def _sum_towards(run: Run, panel: Panel, side: int) -> Move:
     station = _station(run, panel, side, course)
     if station == -INF:
         return [panel]
-    if not (yield from is_rough(course, station, CLUSTER_WIDTH)):
+    # A cluster may be in step with the waves by chance, so a second try has another width.
+    width = CLUSTER_WIDTH * (1.0 if is_untried(panel, WAVY_RUNGS) else sqrt(2.0))
+    if not (yield from is_rough(course, station, width)):
         return [panel]
+    if _can_recut(run, panel) and not end.is_finite():
+        pieces = yield from _start_earlier(run, panel, panel)
+        if pieces[0] is not panel:
+            return pieces
+    middle = course.position(panel.x[panel.rule.n >> 1])
+    if (yield from is_rough(course, middle, course.finest_width(middle))):
+        return [panel]  # it is noise
     wavy = panel
     if end.is_finite():
         pieces = yield from split(run, panel, [End(panel.map.point(side, WAVY_SHARE), seam=True)])
@@ -113,10 +122,6 @@ def _sum_towards(run: Run, panel: Panel, side: int) -> Move:
             return pieces
         # The budget may run out during the sums, so the other pieces are booked now.
         run.ledger.add([piece for piece in pieces if piece is not wavy])
-    elif _can_recut(run, panel):
-        pieces = yield from _start_earlier(run, panel, panel)
-        if pieces[0] is not panel:
-            return pieces
     run.in_hand = wavy
     note_attempt(wavy, WAVY_NODES | WAVY_RUNGS)
     yield from sum_waves(Summation(run, wavy, course, wavy.ends[1 - side].x), station)
@@ -180,7 +185,7 @@ def _start_earlier(run: Run, panel: Panel, tail: Panel) -> Move:
     while True:
         if not (yield from is_rough(course, position, 1.0)):
             break
-        position -= SEARCH_STEP
+        position -= max(SEARCH_STEP, position / 2)
         if position < closest:
             return [panel]  # it is noise
     kept, first = Ledger(), tail.ends[1 - side]

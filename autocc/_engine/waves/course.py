@@ -11,7 +11,7 @@ from autocc._engine.maps import Map
 from autocc._engine.panel import Panel, cover
 from autocc._engine.weights.base import Weight
 from autocc._numerics.chebyshev import FIRST_LEVEL, rule
-from autocc._numerics.floats import INF, peak
+from autocc._numerics.floats import EPS, INF, peak
 from autocc._numerics.rows import Row, copysign, divide, exp, log, ulp
 
 # No sample goes nearer to a finite end than this, so that its distance keeps a few digits...
@@ -22,6 +22,8 @@ FARTHEST = 330.0
 ROUGH = 0.05
 # A bend below this share of the values may be single precision, or the rounding of a large phase.
 FAINTEST = 5e-7
+# No cluster is narrower than this.
+CLUSTER_ULPS = 1024.0
 # The level of a full piece.
 PIECE_LEVEL = 256
 
@@ -53,6 +55,11 @@ class Course(Weight):
 
     def position(self, x: float) -> float:
         return self._sense * log(abs(x - self.origin))
+
+    def finest_width(self, position: float) -> float:
+        """Return the e-folds in a cluster whose points are just well apart as floats."""
+        x = self.point(position)
+        return CLUSTER_ULPS * (EPS * abs(position) + divide(ulp(x), abs(x - self.origin)))
 
     def exponent(self, growth: float) -> float:
         """Return the power of the distance that f follows, if heights grow so much per e-fold."""

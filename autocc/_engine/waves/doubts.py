@@ -11,7 +11,7 @@ from autocc._engine.waves.course import is_rough, sample_heights
 from autocc._engine.waves.limit import Limit
 from autocc._engine.waves.outlook import BLOCK, Outlook
 from autocc._numerics.floats import INF, PI, count_below, largest, peak, peak_index, smallest
-from autocc._numerics.rows import Row, copysign, divide, exp
+from autocc._numerics.rows import Row, copysign, divide, exp, sqrt
 
 # Up to this many radians, any doubt is settled by going there.
 NEAR_PHASE = 2e4
@@ -35,10 +35,11 @@ CANCELLED = 1e-3
 STANDS_OUT = 8.0
 OUTERMOST = 4
 # Up to this phase, clusters test the wavelength. One of so few radians is rough only if the waves
-# have quickened, and one of so many e-folds is smooth only if they have stopped...
+# have quickened, and one of so many, or of so many e-folds, is smooth only if they have stopped...
 CHECKED_PHASE = 1e10
 FEW_RADIANS = 0.05
-WIDE_CLUSTER = 0.06
+MANY_RADIANS = 100.0
+WIDE_CLUSTER = 0.2
 # ...or if the part that does not alternate is more than this share of the envelope.
 VISIBLE = 0.8
 # A part that does not alternate has changed if the heights fall below this share of it...
@@ -75,7 +76,10 @@ def first_doubt(
 
 def _bump(outlook: Outlook) -> Doubt | None:
     train, positions, heights = outlook.train, outlook.positions, outlook.heights
-    ratios = [abs(divide(height, outlook.envelope(u))) for u, height in zip(positions, heights)]
+    ratios = [
+        abs(divide(height, max(outlook.envelope(u), outlook.negligible)))
+        for u, height in zip(positions, heights)
+    ]
     for k, position in enumerate(positions):
         if not (ratios[k] > EXCESS and abs(heights[k]) > outlook.negligible):
             continue
@@ -189,7 +193,7 @@ def waves_quicken(outlook: Outlook) -> Asks[bool]:
 
 def end_of_waves(outlook: Outlook, limit: Limit) -> Asks[Doubt | None]:
     """Return where the waves stop while they still matter, as those of sin(1 / (x + a)) do."""
-    positions, heights, count = outlook.positions, outlook.heights, 0
+    train, positions, heights, count = outlook.train, outlook.positions, outlook.heights, 0
     for k, position in enumerate(positions):
         shows = outlook.mean_at(limit, position) < VISIBLE * outlook.envelope(position)
         if not (shows and outlook.train.phase(position) < CHECKED_PHASE):
@@ -198,9 +202,13 @@ def end_of_waves(outlook: Outlook, limit: Limit) -> Asks[Doubt | None]:
             count = k + 1
     wavy, calm, k = -1, count, count - 1
     while calm - wavy > 1:
-        rough = yield from is_rough(outlook.course, positions[k], WIDE_CLUSTER)
+        # The phase so far out is known only as well as the pace is.
+        slack = exp(train.pace_doubt() * train.pace.power * (positions[k] - train.reach))
+        width = min(train.turned(positions[k], MANY_RADIANS * slack) - positions[k], WIDE_CLUSTER)
+        width = max(width, outlook.course.finest_width(positions[k]))
+        rough = yield from is_rough(outlook.course, positions[k], width)
         if not rough:  # the cluster may have been in step with them
-            rough = yield from is_rough(outlook.course, positions[k], PI * WIDE_CLUSTER)
+            rough = yield from is_rough(outlook.course, positions[k], sqrt(2.0) * width)
         wavy, calm = (k, calm) if rough else (wavy, k)
         k = (wavy + calm) >> 1
     if calm == count:

@@ -10,7 +10,7 @@ import attrs
 
 from autocc._engine.waves.train import WINDOW_STEP, Train
 from autocc._numerics.extrapolation import Table, epsilon_table, settled_limit, w_table
-from autocc._numerics.floats import INF, NAN
+from autocc._numerics.floats import INF, NAN, ROUNDING, peak
 from autocc._numerics.rows import divide, exp, log
 
 # Steps that shrink less than this from one window to the next are not summed...
@@ -34,6 +34,9 @@ class Limit:
 
 
 def windowed_limit(train: Train) -> Limit:
+    last_height = peak(train.heights_between(train.reach - train.window_step(), INF))
+    if last_height < ROUNDING * train.mass:  # f has died out, and needs no window
+        return Limit(train.value, last_height, [[0.0]])
     sums = train.windowed_sums()
     limit = Limit(train.value + sums[-1] if len(sums) else train.value, INF, [sums])
     if len(sums) < 3:

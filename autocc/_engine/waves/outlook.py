@@ -7,7 +7,7 @@ from autocc._engine.asks import Asks
 from autocc._engine.waves.course import Course, sample_heights
 from autocc._engine.waves.limit import Limit
 from autocc._engine.waves.train import Train
-from autocc._numerics.floats import INF, peak, peak_index
+from autocc._numerics.floats import INF, PI, peak, peak_index
 from autocc._numerics.rows import Row, argsort, divide, exp, isfinite, log
 
 # So many samples are all but sure to include one near the envelope, even under beats.
@@ -24,6 +24,9 @@ SHRINKING = -0.04
 PERSISTING = -0.015
 # From one far block to the next, lobes that have not levelled off shrink below this share.
 LEVELLED = 0.8
+# Lobes that are still this share of what they were are compared once more, at these phases.
+SLOWLY_SHRUNK = 1e-4
+REMOTE_PHASES: Row = [1e40, 1e100]
 # Without probes, lobes that have shrunk by this power are trusted to go on.
 CLEARLY_SHRINKING = -0.2
 # Those that did not at first are followed until they are this share of what they were.
@@ -113,3 +116,23 @@ def survey(outlook: Outlook, limit: Limit, probe: bool) -> Asks[None]:
         outlook.ended = max(lobe, outlook.mean_beyond(limit, start)) < outlook.negligible
         if not probe and len(outlook.heights) > BLOCK:
             outlook.ended = outlook.ended or lobe < SHRUNK * train.lobe(train.reach, outlook.level)
+
+
+def lobes_keep_shrinking(outlook: Outlook) -> Asks[bool]:
+    """Lobes that shrink slowly may level off long after floats have ceased to resolve them."""
+    train, course, last = outlook.train, outlook.course, outlook.positions[-BLOCK:]
+    if outlook.ended or not len(last):
+        return True
+    first = train.lobe(train.reach, outlook.level)
+    far = train.turned(train.reach, REMOTE_PHASES[1])
+    if train.lobe(last[0], peak(outlook.heights[-BLOCK:])) < SLOWLY_SHRUNK * first:
+        return True
+    if far > course.last_position:
+        return True
+    sizes: Row = []
+    for phase in REMOTE_PHASES:
+        position = train.turned(train.reach, phase)
+        heights = yield from sample_heights(course, [position - k / PI for k in range(BLOCK)])
+        lobes = [train.lobe(position - k / PI, height) for k, height in enumerate(heights)]
+        sizes.append(peak(lobes))
+    return not outlook.negligible < LEVELLED * sizes[0] <= sizes[1] < INF

@@ -62,6 +62,6 @@ def discard_aliased(panel: Panel) -> None:
     estimate, raw = panel.estimate, panel.raw
     if estimate.acceleration or not estimate.doubt > abs(estimate.value) < INF:
         return
-    changes = sum(raw[k - 1] * raw[k] < 0 for k in range(1, len(raw)))
+    changes = sum(raw[k - 1] < 0 < raw[k] or raw[k] < 0 < raw[k - 1] for k in range(1, len(raw)))
     if changes >= WIGGLES and estimate.error > abs(estimate.value) / WIGGLES:
         estimate.value, estimate.error = 0.0, estimate.error + abs(estimate.value)

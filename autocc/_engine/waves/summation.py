@@ -11,7 +11,7 @@ from autocc._engine.sampling import share_out
 from autocc._engine.waves.course import Course
 from autocc._engine.waves.doubts import end_of_waves, first_doubt, mean_persists, waves_quicken
 from autocc._engine.waves.limit import SHRINKING, Limit, windowed_limit
-from autocc._engine.waves.outlook import Outlook, survey
+from autocc._engine.waves.outlook import Outlook, lobes_keep_shrinking, survey
 from autocc._engine.waves.train import SLOWEST_PACE, Train
 from autocc._numerics.floats import EPS, INF, NAN, count_below, peak
 from autocc._numerics.model import NO_LAWS, Law
@@ -36,14 +36,20 @@ MOST_EVALS = 100_000
 LONGEST_PHASE = 6e5
 # With an acceptable answer in hand, the cost may double, plus this much, for the sake of the aim.
 PATIENCE = 1000
+# Sums that never settled may be off by this many times their spread.
+UNSETTLED = 4.0
 # More waves do not make the pace much better known than this.
 KNOWN_PACE = 0.01
 # The sum's share of the aim. It is small since the rest of the integral may yet cancel it.
 SHARE = 0.05
 # The pieces are resolved this much finer, so that a faint part that does not alternate shows.
 PIECE_SHARE = 1e-3
+# Noise within this many times a piece's tolerance is accepted as it is.
+NO_AVERAGING = 100.0
+# A miss of an earlier sample that is within this many times the error of a piece is its noise.
+CONTRADICTS = 10.0
 # A phase is rounded in proportion to its size. This share of that shows in a piece's error.
-PHASE_NOISE = 0.25
+PHASE_NOISE = 0.4
 
 
 class Summation:
@@ -119,8 +125,9 @@ class Summation:
         share_out(pieces, panel.x + panel.witnesses.x, panel.raw + panel.witnesses.raw)
         for piece in pieces:
             if not piece.witnesses.heard and not piece.estimate.witness:
+                allowed = max(atol, CONTRADICTS * piece.estimate.error)
                 hear_witnesses(piece, self.course)
-                if piece.estimate.witness > atol and not piece.noisy:
+                if piece.estimate.witness > allowed and not piece.noisy:
                     return piece.witnesses.worst
         return NAN
 
@@ -143,12 +150,15 @@ class Summation:
 
     def ends_soon(self, limit: Limit) -> bool:
         """Return whether a doubt, or else the last sample that matters, is within reach."""
-        train, last = self.train, self.must_pass
+        train = self.train
+        last = self.must_pass + 2 * train.window_width()  # the windows must be clear of it
         if last < train.reach:
             alive, negligible = len(self.known) - 1, self.negligible(limit)
             while alive > 0 and not abs(self.known_heights[alive]) > negligible:
                 alive -= 1
-            last = self.known[alive + 1] if alive + 1 < len(self.known) else INF
+            last = (
+                self.known[alive + 1] + train.window_step() if alive + 1 < len(self.known) else INF
+            )
         return train.reach < last and train.phase(last) < LONGEST_PHASE
 
 
@@ -170,9 +180,9 @@ def sum_waves(work: Summation, rough: float) -> Asks[None]:
         limit, spent = windowed_limit(train), run.tally.count - begun
         work.record(limit, False)
         deadline = min(deadline, 2.0 * spent + PATIENCE) if work.will_do(limit) else INF
-        exhausted = spent > deadline or (spent > MOST_EVALS and not work.ends_soon(limit))
+        exhausted = spent > MOST_EVALS and not work.ends_soon(limit)
         exhausted = exhausted or train.reach + LONGEST_STRIDE > work.course.last_position
-        settled = limit.spread < max(work.negligible(limit), train.error)
+        settled = spent > deadline or limit.spread < max(work.negligible(limit), train.error)
         if train.reach < work.must_pass or not work.has_enough_waves():
             worth_a_look = False
         else:
@@ -190,11 +200,12 @@ def _resolve(work: Summation, edges: Row) -> Asks[bool]:
     reach = course.position(edges[-1])
     recent = peak(train.heights_between(train.reach - train.window_step(), INF))
     noise = PHASE_NOISE * EPS * train.phase(reach) * recent * (reach - train.reach)
+    noise *= max(abs(divide(edges[-1], edges[-1] - course.origin)), 1.0)
     aim = run.goal.aim(min(abs(work.others), train.mass), 0.0)
     atol = max(PIECE_SHARE * aim, FLOOR * (work.others_mass + train.mass) / 16, noise)
     edges = [edges[index] for index in argsort(edges)]
     while True:
-        problem = Problem(edges, Goal(0.0, atol), course)
+        problem = Problem(edges, Goal(0.0, atol, 0.0, NO_AVERAGING * atol), course)
         problem.between_seams = True
         inner = Run(problem, run.tally, run.solve)
         inner.may_search = False
@@ -215,6 +226,8 @@ def _look_ahead(work: Summation, limit: Limit, settled: bool, exhausted: bool) -
     outlook = Outlook(course, train, work.negligible(limit))
     yield from survey(outlook, limit, work.run.problem.probe)
     shrink = outlook.lobes_shrink()
+    if shrink and work.run.problem.probe:
+        shrink = yield from lobes_keep_shrinking(outlook)
     quicken = False
     if not shrink:
         quicken = yield from waves_quicken(outlook)
@@ -241,6 +254,11 @@ def _look_ahead(work: Summation, limit: Limit, settled: bool, exhausted: bool) -
         return False
     if not shrink or train.is_slowing():
         limit.spread = INF
+    elif not settled:
+        limit.spread *= UNSETTLED
+    # Whatever is negligible was not looked for.
+    unseen = train.lobe(train.reach, outlook.level) + outlook.mean_beyond(limit, train.reach)
+    limit.spread += min(unseen, outlook.negligible)
     work.record(limit, True)
     noisy = settled and shrink and not doubt
     panel.settle(Status.NOISE if noisy else Status.UNRESOLVED, course.target)

@@ -5,8 +5,18 @@ import attrs
 from autocc._engine.panel import Panel
 from autocc._engine.waves.course import Course
 from autocc._numerics.chebyshev import rule
-from autocc._numerics.floats import INF, PI, TINY, count_below, largest, peak, smallest, total
-from autocc._numerics.rows import Row, divide, dot, exp, expm1, log, log1p, multiply
+from autocc._numerics.floats import (
+    INF,
+    PI,
+    ROUNDING,
+    TINY,
+    count_below,
+    largest,
+    peak,
+    smallest,
+    total,
+)
+from autocc._numerics.rows import Row, divide, dot, exp, expm1, hypot, log, log1p, multiply
 from autocc._numerics.taper import LEVEL, smooth_step
 
 # The turning points are those of the slope, in which even a faint ripple stands out. One counts
@@ -53,6 +63,7 @@ class Train:
     turns: Row  # the positions of the turning points, since the last pause
     has_waves: bool = False
     pace: Pace
+    _scatter: float = 0.0
     _course: Course
     # A rule with twice the nodes of the panels', which can integrate their series times a window.
     _positions: Row
@@ -106,8 +117,10 @@ class Train:
         self._parts.extend(parts if forward else parts[::-1])
         self._errors.extend([error / len(x)] * len(x))
         self.value += estimate.value
-        self.error += error
         self.mass += estimate.mass
+        # The pieces err independently, mostly through the rounding of their phases.
+        self._scatter = hypot(self._scatter, error)
+        self.error = self._scatter + ROUNDING * self.mass
 
     def _slope(self, k: int) -> float:
         u, h = self._positions, self._heights
