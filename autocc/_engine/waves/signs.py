@@ -52,6 +52,8 @@ def end_wiggles(panel: Panel, side: int, negligible: float) -> bool:
     """Return whether the outer nodes at an end, and the probes below them, show waves."""
     outer = panel.values[-END_NODES - 1 : -1][::-1] if side else panel.values[1 : END_NODES + 1]
     depths, gap = panel.rule.t[1 : END_NODES + 1], panel.gaps[side]
+    if sum(y == 0 for y in outer) > 1:
+        return False  # the rounding of a formula that cancels is often exactly 0, and a wave is not
     if gap:
         depths, outer = depths + gap.ladder.depths, outer + gap.ladder.values
     return count_wiggles(depths, outer, negligible / panel.map.scale) >= WIGGLES
@@ -62,6 +64,6 @@ def discard_aliased(panel: Panel) -> None:
     estimate, raw = panel.estimate, panel.raw
     if estimate.acceleration or not estimate.doubt > abs(estimate.value) < INF:
         return
-    changes = sum(raw[k - 1] * raw[k] < 0 for k in range(1, len(raw)))
+    changes = sum(raw[k - 1] < 0 < raw[k] or raw[k] < 0 < raw[k - 1] for k in range(1, len(raw)))
     if changes >= WIGGLES and estimate.error > abs(estimate.value) / WIGGLES:
         estimate.value, estimate.error = 0.0, estimate.error + abs(estimate.value)
