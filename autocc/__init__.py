@@ -11,6 +11,7 @@ if _typing.TYPE_CHECKING:
     from ._diagnostics.result import Result
     from ._fronts.integrate import integrate
     from ._fronts.many import BatchResult, integrate_many
+    from ._fronts.multiple import dblquad, nquad, tplquad
     from ._fronts.paper import clenshaw_curtis, richardson
 
 __all__ = [
@@ -19,10 +20,13 @@ __all__ = [
     "Result",
     "Status",
     "clenshaw_curtis",
+    "dblquad",
     "integrate",
     "integrate_many",
+    "nquad",
     "quad",
     "richardson",
+    "tplquad",
 ]
 
 # Loaded on first use, so that a program that wants only quad starts sooner.
@@ -30,9 +34,12 @@ _LAZY = {
     "BatchResult": "._fronts.many",
     "Result": "._diagnostics.result",
     "clenshaw_curtis": "._fronts.paper",
+    "dblquad": "._fronts.multiple",
     "integrate": "._fronts.integrate",
     "integrate_many": "._fronts.many",
+    "nquad": "._fronts.multiple",
     "richardson": "._fronts.paper",
+    "tplquad": "._fronts.multiple",
 }
 
 

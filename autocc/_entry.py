@@ -10,6 +10,7 @@ from autocc._fronts.solvers import (
     solve_chunk,
     solve_one,
 )
+from autocc._nested.solver import solve_nested
 
 __all__ = [
     "check_batch",
@@ -18,6 +19,7 @@ __all__ = [
     "pieces_and_orders",
     "sample_closed",
     "solve_chunk",
+    "solve_nested",
     "solve_one",
     "solve_quad",
 ]

@@ -53,7 +53,7 @@ class JoinedCaller(ArrayCaller):
             self.refuse(self._tasks[0], points, 0, len(points), error)
             return None
         self.charge(self._tasks[0], 0, len(points))
-        return trusted_array(result, len(points), True)
+        return trusted_array(result, len(points), self.allow_complex)
 
     def _by_floats(self, tasks: list[Task]) -> Values:
         values = Values([])
@@ -97,13 +97,13 @@ def run_in_lockstep(tasks: list[Task], func: Any, members: Any, vectorized: Any)
     if callable(func) and (vectorized or (vectorized is None and first_state(func, ()) != REFUSED)):
         caller = JoinedCaller(func, (), True)
         caller.members, caller.trusted = members, bool(vectorized)
-        _advance_together(tasks, caller)
+        advance_together(tasks, caller)
     for task in tasks:
         if task.wanted is not None:
             finish(task, choose_caller(func, members.of(task.member), vectorized, True))
 
 
-def _advance_together(tasks: list[Task], caller: JoinedCaller) -> None:
+def advance_together(tasks: list[Task], caller: JoinedCaller) -> None:
     """Go on until all have ended or are near their budgets, or f proves to need them apart."""
     active: list[Task] = []
     joined = 0
