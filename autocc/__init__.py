@@ -13,6 +13,7 @@ if _typing.TYPE_CHECKING:
     from ._fronts.many import BatchResult, integrate_many
     from ._fronts.multiple import dblquad, nquad, tplquad
     from ._fronts.paper import clenshaw_curtis, richardson
+    from ._fronts.vector import quad_vec
 
 __all__ = [
     "COMPILED",
@@ -25,6 +26,7 @@ __all__ = [
     "integrate_many",
     "nquad",
     "quad",
+    "quad_vec",
     "richardson",
     "tplquad",
 ]
@@ -38,6 +40,7 @@ _LAZY = {
     "integrate": "._fronts.integrate",
     "integrate_many": "._fronts.many",
     "nquad": "._fronts.multiple",
+    "quad_vec": "._fronts.vector",
     "richardson": "._fronts.paper",
     "tplquad": "._fronts.multiple",
 }

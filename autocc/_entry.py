@@ -11,6 +11,7 @@ from autocc._fronts.solvers import (
     solve_one,
 )
 from autocc._nested.solver import solve_nested
+from autocc._vector.solver import solve_vector
 
 __all__ = [
     "check_batch",
@@ -22,4 +23,5 @@ __all__ = [
     "solve_nested",
     "solve_one",
     "solve_quad",
+    "solve_vector",
 ]

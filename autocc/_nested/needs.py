@@ -5,7 +5,6 @@ from autocc._engine.layout import VAST
 from autocc._engine.panel import Panel
 from autocc._nested.sections import InnerRecord, Section
 from autocc._numerics.floats import INF, count_below
-from autocc._numerics.rows import Row
 
 # Of an integral's aim, the part that is left for the errors of its inner integrals.
 INNER_SHARE = 0.25
@@ -16,7 +15,7 @@ NOISE_SHARE = 0.003
 # A vast range counts as this many times the distance of a sample long: its mass may span decades.
 E_FOLDS = 30.0
 # Two jumps or kinks closer than this share of the range could fall between a section's nodes.
-CLOSE_PAIR = 0.25
+CLOSE_PAIR = 0.5
 # More marks than this are a crowd, which is found without help.
 MOST_MARKS = 8
 
@@ -62,28 +61,26 @@ def note_fading(outer: Section, record: InnerRecord, x: float, mass: float) -> N
 
 
 def note_marks(record: InnerRecord, x: float, panels: list[Panel]) -> None:
-    """Keep the places of peaks, and the middles of narrow bands, for the neighbours to look at.
+    """Keep the middles of narrow bands between jumps or kinks, for the neighbours to look at.
 
     As a band closes, such as the chord of a disc, they would lose it between their nodes.
     """
     a, b = panels[0].ends[0].x, panels[-1].ends[1].x
-    marks: Row = []
-    earlier = -INF
-    for panel in panels[1:]:
-        cut = panel.ends[0]
-        if not cut.seam:
-            if cut.x - earlier < CLOSE_PAIR * (b - a) and cut.found:
-                marks.append(earlier / 2 + cut.x / 2)
-            earlier = cut.x if cut.found else earlier
+    cuts = [panel.ends[0].x for panel in panels if panel.ends[0].found]
+    marks = [p / 2 + q / 2 for p, q in zip(cuts, cuts[1:]) if q - p < CLOSE_PAIR * (b - a)]
     if 0 < len(marks) <= MOST_MARKS:
         index = count_below(record.marked_places, x)
         record.marked_places.insert(index, x)
         record.marks.insert(index, marks)
 
 
-def nearest_marks(record: InnerRecord, x: float) -> Row:
-    places = record.marked_places
+def follow_marks(record: InnerRecord, x: float, section: Section) -> None:
+    """Cut the section at x where the nearest that has marks found them."""
+    places, edges = record.marked_places, section.problem.edges
     index = count_below(places, x)
     if index == len(places) or (index and x - places[index - 1] < places[index] - x):
         index -= 1
-    return record.marks[index]
+    for mark in record.marks[index]:
+        position = count_below(edges, mark)
+        if 0 < position < len(edges) and mark < edges[position]:
+            edges.insert(position, mark)

@@ -9,7 +9,7 @@ from autocc._engine.outcome import Outcome
 from autocc._engine.search import WIDE
 from autocc._nested.innermost import Innermost
 from autocc._nested.levels import Level
-from autocc._nested.needs import INNER_SHARE, has_faded, inner_goal, note_fading, note_size
+from autocc._nested.needs import (INNER_SHARE, follow_marks, has_faded, inner_goal, note_fading, note_marks, note_size)
 from autocc._nested.sections import InnerRecord, Section, has_value, integrate_sizes
 from autocc._numerics.floats import INF, NAN
 from autocc._numerics.rows import Row
@@ -30,14 +30,12 @@ class _Opener(Caller):
     """What a limit or an option raises is judged as if f had raised it."""
 
     level: Level
-    goal: Goal
-    outer: Section
 
     def call(self, task: Task, x: float) -> Any:
-        return self.level.section((x,) + self.outer.arguments, self.goal)
+        return self.level.section((x,) + self.args, Goal(0.0))
 
     def open(self, outer: Section, x: float, goal: Goal) -> Section | None:
-        self.outer, self.goal = outer, goal
+        self.args = outer.arguments
         try:
             return self.level.section((x,) + outer.arguments, goal)
         except BaseException as error:
@@ -124,6 +122,8 @@ class Nest:
         if section:
             section.place, section.member, section.remote = x, index, outer.is_remote(x)
             section.allowance, edges = request.allowance, section.problem.edges
+            if len(record.marks):
+                follow_marks(record, x, section)
             section.searches = outer.searches and not outer.is_searching()
             if section.searches and turn != SEARCHED and edges[-1] - edges[0] > WIDE:
                 section.searches, request.turns[index] = False, -1.0
@@ -168,12 +168,14 @@ def _take(request: _Request, section: Section) -> None:
     if request.turns[section.member] < 0 and not outcome.mass and len(outcome.panels):
         request.turns[section.member] = SEARCHED
     value, error = section.sign * outcome.value, outcome.error
-    if abs(value) <= error <= floor(section, outcome.mass):  # what is left of a cancellation
+    if abs(value) <= min(error, floor(section, outcome.mass)):  # what is left of a cancellation
         value, error = 0.0, error + abs(value)
     request.values[section.member], record.errors[x], record.masses[x] = value, error, outcome.mass
     if outcome.mass:
         outer.run().may_search = False
         note_size(outer, record, x, outcome.mass)
+    if len(outcome.panels) > 2:
+        note_marks(record, x, outcome.panels)
     goal = section.problem.goal
     record.at_floor = record.at_floor or error > max(goal.rtol * abs(value), goal.atol)
     if outcome.status is not Status.CONVERGED and error * outer.distance(x) > record.culprit_cost:

@@ -1,0 +1,50 @@
+"""The weight 1, with cuts that many components make alike, so that they ask for the same points."""
+
+from autocc._engine.checks.noise import is_faint
+from autocc._engine.ends import End
+from autocc._engine.panel import Panel
+from autocc._engine.weights.base import Weight
+from autocc._numerics.chebyshev import FIRST_LEVEL
+from autocc._numerics.rows import copysign, floor, isfinite, log, power
+
+# A tail begins at a power of this from its anchor. A panel so much too long costs one doubling.
+TAIL_STEP = 4.0
+# A panel that has been worked on this often is the concern of three components or more.
+CROWDED = 6
+# Halving this often has not parted the components: their trouble is at one place.
+MOST_HALVINGS = 24
+# Roughness within so many nodes of an end belongs to that end.
+END_NODES = 2
+
+
+class Sharing(Weight):
+    # Left to itself, each component locates its own peak and samples about it. That is cheapest if
+    # their peaks are in few places. If not, they all halve their panels until they are alone.
+    halves: bool = False
+    _visits: dict[float, int]  # by a panel's middle
+
+    def __init__(self) -> None:
+        self._visits = {}
+
+    def prepare(self, ends: list[End]) -> list[End]:
+        for index in range(1, len(ends) - 1):
+            end = ends[index]
+            if end.seam and end.is_anchored():
+                steps = -floor(-log(abs(end.x - end.anchor)) / log(TAIL_STEP))
+                x = end.anchor + copysign(power(TAIL_STEP, steps), end.x - end.anchor)
+                if ends[index - 1].x < x < ends[index + 1].x and isfinite(x):
+                    end.x = x
+        return ends
+
+    def cuts(self, panel: Panel) -> list[End] | None:
+        model, n = panel.fitted(), panel.rule.n
+        middle = panel.x[n >> 1]
+        self._visits[middle] = visits = self._visits.get(middle, 0) + 1
+        if not self.halves or visits < CROWDED or panel.generation >= MOST_HALVINGS:
+            return None
+        if n == FIRST_LEVEL or model.steep or panel.noisy or is_faint(model):
+            return None
+        node = model.roughest_node()
+        if min(node, n - node) <= END_NODES and not panel.ends[int(2 * node > n)].seam:
+            return None
+        return [End(middle, seam=True)]
