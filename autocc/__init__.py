@@ -9,6 +9,7 @@ from ._status import Status
 
 if _typing.TYPE_CHECKING:
     from ._diagnostics.result import Result
+    from ._fronts.antiderivative import antiderivative
     from ._fronts.integrate import integrate
     from ._fronts.many import BatchResult, integrate_many
     from ._fronts.multiple import dblquad, nquad, tplquad
@@ -20,6 +21,7 @@ __all__ = [
     "BatchResult",
     "Result",
     "Status",
+    "antiderivative",
     "clenshaw_curtis",
     "dblquad",
     "integrate",
@@ -35,6 +37,7 @@ __all__ = [
 _LAZY = {
     "BatchResult": "._fronts.many",
     "Result": "._diagnostics.result",
+    "antiderivative": "._fronts.antiderivative",
     "clenshaw_curtis": "._fronts.paper",
     "dblquad": "._fronts.multiple",
     "integrate": "._fronts.integrate",

@@ -1,5 +1,6 @@
 """The engine's entry points. All that this module imports, however indirectly, is compiled."""
 
+from autocc._cumulative.solver import solve_cells
 from autocc._diagnostics.details import describe_panel
 from autocc._fronts.dropin import solve_quad
 from autocc._fronts.solvers import (
@@ -19,6 +20,7 @@ __all__ = [
     "extrapolated",
     "pieces_and_orders",
     "sample_closed",
+    "solve_cells",
     "solve_chunk",
     "solve_nested",
     "solve_one",

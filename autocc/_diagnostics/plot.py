@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from autocc._diagnostics.report import describe_view
 from autocc._numerics.floats import EPS
 
 # More curves or panel edges than these would hide each other.
@@ -20,6 +21,8 @@ def plot(result: Any, exact: complex | None) -> Any:
         import matplotlib.pyplot as plt
     except ImportError as error:
         raise ImportError("Result.plot needs matplotlib: install autocc's 'plot' extra") from error
+    if result._views:
+        return _plot_view(result, exact)
     figure, (left, middle, right) = plt.subplots(1, 3, figsize=(12, 3.8), layout="constrained")
     with np.errstate(all="ignore"):
         _draw_samples(left, result)
@@ -27,6 +30,15 @@ def plot(result: Any, exact: complex | None) -> Any:
         _draw_progress(right, result, exact)
     outcome = result.status.name.lower().replace("_", " ")
     figure.suptitle(f"{result.value:.15g} ± {result.error:.1e} ({outcome})")
+    return figure
+
+
+def _plot_view(result: Any, exact: complex | None) -> Any:
+    """Draw the real integral that has the largest error."""
+    view = max(result._views, key=lambda view: view.scale * view.result.error)
+    known = exact is not None and not view.caption  # the value of one side of a path is not
+    figure = plot(view.result, np.exp(exact - view.shift) if known else None)
+    figure.suptitle(f"{describe_view(result, view)}: {figure.get_suptitle()}")
     return figure
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 # A longer list is cut to this, keeping the panels with the largest errors.
 MOST_ROWS = 8
+MOST_VIEWS = 4
 SHOWN_ORDERS = 3
 
 Table = list[list[str]]
@@ -41,10 +42,33 @@ def as_html(result: Any) -> str:
 
 def _headline(result: Any) -> str:
     outcome = result.status.name.lower().replace("_", " ")
-    return f"{result.value!r} ± {result.error:.1e}  ({outcome}, {result.neval} evaluations)"
+    number = f"{result.value!r} ± {result.error:.1e}"
+    if result._shift is not None:
+        number = f"exp({result.value!r}) ± exp({result.error:.1f})"
+    return f"{number}  ({outcome}, {result.neval} evaluations)"
+
+
+def describe_view(result: Any, view: Any) -> str:
+    shifted = f"exp(func {'+' if view.shift < 0 else '-'} {abs(view.shift)!r})"
+    return f"{'func' if result._shift is None else shifted} {view.caption}".rstrip()
+
+
+def _view_sections(result: Any) -> list[tuple[str, str | Table]]:
+    sections: list[tuple[str, str | Table]] = []
+    if not result.success:
+        sections.append(("trouble", result.message))
+    worst = sorted(result._views, key=lambda view: -view.scale * view.result.error)[:MOST_VIEWS]
+    for view in (view for view in result._views if any(view is other for other in worst)):
+        sections.append((describe_view(result, view), _headline(view.result)))
+        sections += [section for section in _sections(view.result) if section[0] != "trouble"]
+    if len(worst) < len(result._views):
+        sections.append(("note", f"these are the worst {len(worst)} of {len(result._views)} sides"))
+    return sections
 
 
 def _sections(result: Any) -> list[tuple[str, str | Table]]:
+    if result._views:
+        return _view_sections(result)
     sections: list[tuple[str, str | Table]] = []
     if not result.success or (result.panels and not result.error):
         sections.append(("note" if result.success else "trouble", result.message))

@@ -42,6 +42,15 @@ class Step(NamedTuple):
     error: float
 
 
+class View(NamedTuple):
+    """One of the real integrals behind a result that is a log, or is along a path."""
+
+    caption: str
+    result: "Result"
+    scale: float  # from its errors to the whole's, before any log is taken
+    shift: float  # its integrand is exp(func - shift), if func is a log
+
+
 def _triples(flat: list[float]) -> Iterator[tuple[float, float, float]]:
     return zip(flat[::3], flat[1::3], flat[2::3], strict=True)
 
@@ -130,7 +139,8 @@ class Result:
     value : float or complex
         The best value found; infinite or NaN if the integral is divergent or undefined.
     error : float
-        An estimate that is meant to bound ``abs(value - integral)``.
+        An estimate that is meant to bound ``abs(value - integral)``. With ``log=True`` it is
+        the log of that, and the value is the log of the integral.
     neval : int
         The number of points at which the integrand was evaluated.
     success : bool
@@ -161,6 +171,8 @@ class Result:
     singularities: tuple[Singularity, ...]
     _trace: list[float] = attrs.field(repr=False, eq=False)
     _sign: float = attrs.field(repr=False, eq=False)
+    _views: tuple[View, ...] = attrs.field(default=(), repr=False, eq=False)
+    _shift: float | None = attrs.field(default=None, repr=False, eq=False)  # if it holds logs
 
     @property
     def history(self) -> tuple[Step, ...]:
@@ -173,9 +185,13 @@ class Result:
     @property
     def error_parts(self) -> dict[str, float]:
         """The error by source: ``truncation``, ``fit``, ``rounding`` and ``noise``."""
-        parts = [panel.error_parts for panel in self.panels]
+        parts = [(view.scale, view.result.error_parts) for view in self._views]
+        parts = parts or [(1.0, panel.error_parts) for panel in self.panels]
         names = ("truncation", "fit", "rounding", "noise")
-        return {name: sum((part[name] for part in parts), 0.0) for name in names}
+        sums = {name: sum((scale * part[name] for scale, part in parts), 0.0) for name in names}
+        if self._shift is None:
+            return sums
+        return {name: math.log(x) + self._shift if x else -math.inf for name, x in sums.items()}
 
     def __str__(self) -> str:
         from autocc._diagnostics.report import as_text

@@ -14,6 +14,7 @@ from autocc._core import check_batch, solve_chunk
 from autocc._fronts.members import Members, gather, least_exponents
 from autocc._fronts.numbers import DEFAULT_MAX_EVALS, read_points
 from autocc._fronts.options import Options
+from autocc._fronts.scaled import logs_of
 from autocc._status import Status
 
 # A chunk's arrays stay in the cache, and its cost dwarfs that of the calls that handle it.
@@ -67,6 +68,7 @@ def integrate_many(
     workers: Workers = 1,
     progress: bool = False,
     probe: bool = True,
+    log: bool = False,
 ) -> BatchResult:
     """Integrate `func` for every element of the broadcast limits and arguments.
 
@@ -75,12 +77,12 @@ def integrate_many(
     Parameters
     ----------
     func : callable
-        Called as ``func(x, *args)``, elementwise, with arrays that broadcast together.
+        Called as ``func(x, *args)``, elementwise, with flat arrays of one length.
     a, b : array_like
         The limits.
     args : tuple, optional
         Arrays and lists are broadcast with the limits. Anything else is passed as it is.
-    tol, atol, points, weight, method, vectorized, max_evals, probe
+    tol, atol, points, weight, method, vectorized, max_evals, probe, log
         As for `integrate`, and the same for every integral.
     exponents, wvar
         As for `integrate`, but an exponent, a frequency or a pole may be an array.
@@ -101,7 +103,7 @@ def integrate_many(
     [2.0, 0.8, 0.25]
     """
     points = None if points is None else read_points(points)
-    options = Options(tol, atol, points, weight, method, vectorized, max_evals, probe)
+    options = Options(tol, atol, points, weight, method, vectorized, max_evals, probe, log)
     check_batch(func, options, least_exponents(exponents))
     shape, whole = gather(a, b, args, exponents, weight, wvar)
     size = math.prod(shape)
@@ -111,13 +113,15 @@ def integrate_many(
     with open_pool(workers, func, (options, chunks[0])) as pool:
         results = pool.map(solve, chunks) if pool else (solve(chunk) for chunk in chunks)
         columns = zip(*(_with_bar(results, size) if progress else results), strict=True)
-    value, error, neval, status = (np.concatenate(column).reshape(shape) for column in columns)
+    value, error, neval, status, shift = (np.concatenate(c).reshape(shape) for c in columns)
+    if log:
+        value, error = (np.asarray(logs_of(column, shift)) for column in (value, error))
     return BatchResult(value, error, neval, np.asarray(status == Status.CONVERGED), status)
 
 
 def _solve(func: Any, options: Options, members: Members) -> tuple[Any, ...]:
-    value, error, neval, status = solve_chunk(func, options, members)
-    return value, error, neval.astype(np.int64), status.astype(np.int8)
+    value, error, neval, status, shift = solve_chunk(func, options, members)
+    return value, error, neval.astype(np.int64), status.astype(np.int8), shift
 
 
 def _with_bar(results: Iterable[Any], total: int) -> list[Any]:

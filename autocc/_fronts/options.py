@@ -12,3 +12,4 @@ class Options(NamedTuple):
     vectorized: Any
     max_evals: Any
     probe: Any
+    log: Any = False

@@ -23,6 +23,7 @@ from autocc._fronts.arguments import (
     read_weight,
 )
 from autocc._fronts.numbers import MOST, count_limit, limit_value
+from autocc._logs.task import LogTask
 from autocc._numerics.extrapolation import decay_orders, richardson_table
 from autocc._numerics.floats import NAN
 from autocc._numerics.rows import Row, from_array, to_array
@@ -35,6 +36,7 @@ class _Settings:
     method: int
     budget: int
     probe: bool
+    log: bool
     points: Any
     weight: Any
 
@@ -42,11 +44,17 @@ class _Settings:
         self.goal, self.method = read_goal(options.tol, options.atol), read_method(options.method)
         self.budget, self.probe = count_limit(options.max_evals, "max_evals"), options.probe
         self.points, self.weight = options.points, options.weight
+        self.log = bool(options.log)
 
     def problem(self, a: float, b: float, exponents: Any) -> Problem:
         problem = read_problem(a, b, self.goal, self.points, exponents)
         problem.method, problem.probe = self.method, self.probe
         return problem
+
+    def task(self, problem: Problem) -> Task:
+        if self.log:
+            return LogTask(problem, self.budget)
+        return Task(problem, self.budget)
 
     def weigh(self, problem: Problem, wvar: Any) -> None:
         if self.weight is not None and problem.weight is UNWEIGHTED:
@@ -56,15 +64,24 @@ class _Settings:
 def solve_one(
     func: Any, a: Any, b: Any, args: Any, exponents: Any, wvar: Any, options: Any, pool: Any
 ) -> Any:
+    """Return the arguments of `make_result`, the integral of |f|, and the log of their unit."""
     start, stop, settings = limit_value(a, "a"), limit_value(b, "b"), _Settings(options)
     caller = choose_caller(func, args, options.vectorized, True, pool)
-    task = Task(settings.problem(start, stop, exponents), settings.budget)
+    task = settings.task(settings.problem(start, stop, exponents))
     settings.weigh(task.problem, wvar)
     run_task(task, caller)
     for part in (task.real, task.imaginary):
         if part:
             reraise(task, part)
-    return summarise(task, -1.0 if start > stop else 1.0)
+    mass = task.outcome().mass + (task.imaginary.mass if task.imaginary else 0.0)
+    return summarise(task, -1.0 if start > stop else 1.0), mass, _shift(task)
+
+
+def _shift(task: Task) -> float:
+    if not isinstance(task, LogTask):
+        return 0.0
+    shifted: LogTask = task
+    return shifted.shift
 
 
 def check_batch(func: Any, options: Any, exponents: Any) -> None:
@@ -78,9 +95,9 @@ def check_batch(func: Any, options: Any, exponents: Any) -> None:
 
 
 def solve_chunk(func: Any, options: Any, members: Any) -> Any:
-    """Return arrays of the members' values, errors, evaluations and statuses."""
+    """Return arrays of the members' values, errors, evaluations, statuses and shifts."""
     settings, a, b = _Settings(options), from_array(members.a), from_array(members.b)
-    columns: list[Row] = [[], [], [], [], []]
+    columns: list[Row] = [[], [], [], [], [], []]
     is_complex, varied = False, bool(members.has_options())
     token = ERROR_STATE.set(SILENT)
     try:
@@ -97,11 +114,12 @@ def solve_chunk(func: Any, options: Any, members: Any) -> Any:
         columns[2].append(whole.error)
         columns[3].append(task.tally.count)
         columns[4].append(whole.status)
+        columns[5].append(_shift(task))
     value = to_array(columns[0])
     if is_complex:
         value = value.astype(complex)
         value.imag = to_array(columns[1])
-    return value, to_array(columns[2]), to_array(columns[3]), to_array(columns[4])
+    return (value, *[to_array(column) for column in columns[2:]])
 
 
 def _member(
@@ -118,7 +136,7 @@ def _member(
             if not members.has_own_wvar():
                 raise
             problem.weight = foregone_weight(NAN)
-    task = Task(problem, settings.budget)
+    task = settings.task(problem)
     task.member, task.keeps_panels = index, False
     return task
 

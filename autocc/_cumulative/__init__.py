@@ -1,0 +1,1 @@
+"""Antiderivatives: the panels of a finished run, restated so that any part can be integrated."""
