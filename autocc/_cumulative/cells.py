@@ -13,7 +13,16 @@ from autocc._engine.models.remainders import remainder_estimate
 from autocc._engine.panel import Panel
 from autocc._numerics.floats import EPS, INF, NAN, PI, inward, largest, peak, smallest
 from autocc._numerics.model import Model, Terms
-from autocc._numerics.rows import Row, chebyshev_series, divide, isfinite, multiply, power, sin, to_array
+from autocc._numerics.rows import (
+    Row,
+    chebyshev_series,
+    divide,
+    isfinite,
+    multiply,
+    power,
+    sin,
+    to_array,
+)
 from autocc._status import Status
 
 # A cell spans this many of its panel's nodes: at most as many half waves of the series...

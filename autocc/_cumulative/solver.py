@@ -29,8 +29,9 @@ class _Modelled(Weight):
 
 def solve_cells(func: Any, a: float, b: float, args: Any, exponents: Any, options: Any) -> Any:
     """Return the fields of `_fronts.antiderivative._Solved`."""
-    asked, caller = read_goal(options.tol, options.atol), choose_caller(
-        func, args, options.vectorized, True
+    asked, caller = (
+        read_goal(options.tol, options.atol),
+        choose_caller(func, args, options.vectorized, True),
     )
     goal = Goal(asked.rtol / STRICTER, asked.atol / STRICTER, asked.fallback_rtol)
     problem = read_problem(a, b, goal, options.points, exponents)

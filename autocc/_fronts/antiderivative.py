@@ -141,5 +141,8 @@ def _verdict(solved: _Solved, error: float, largest: float) -> tuple[Status, str
             "{:.1e}. Keep the range clear of it, or ask for less.".format(*solved.vague, error)
         )
     if solved.status is Status.CONVERGED:
-        return Status.NOISE, f"The whole integral met the tolerance, but a part may be off by {error:.1e}."
+        return (
+            Status.NOISE,
+            f"The whole integral met the tolerance, but a part may be off by {error:.1e}.",
+        )
     return solved.status, solved.message

@@ -63,7 +63,9 @@ def _joined(sides: list[Side], runs: list[Scaled], rtol: float, atol: float, spe
         for law in result.singularities:
             z = place(law.location)
             laws[z, round(law.exponent, 6), law.log_power] = attrs.evolve(law, location=z)
-        caption = f"from {side.start} to {side.stop}, as x goes from {side.limits[0]} to {side.limits[1]}"
+        caption = (
+            f"from {side.start} to {side.stop}, as x goes from {side.limits[0]} to {side.limits[1]}"
+        )
         views.append(View(caption, result, abs(factor), run.shift))
         if not result.success and not own_error <= worst[0] and worst[0] == worst[0]:
             worst = own_error, result.status, _in_terms_of_z(result.message, place)

@@ -71,7 +71,9 @@ class LogTask(Task):
     def _answer_with_phases(self, sizes: Row, phases: Row) -> None:
         real = [size * cos(phase) if size else 0.0 for size, phase in zip(sizes, phases)]
         # The log of a negative number has the phase pi, whose sine is only rounding.
-        turned = [sin(phase) if abs(sin(phase)) > ROUNDING * abs(phase) else 0.0 for phase in phases]
+        turned = [
+            sin(phase) if abs(sin(phase)) > ROUNDING * abs(phase) else 0.0 for phase in phases
+        ]
         super().answer(real, [size * sine if sine else 0.0 for size, sine in zip(sizes, turned)])
 
     def _go_on_surveying(self) -> None:
@@ -105,7 +107,9 @@ class LogTask(Task):
     def _allow_for_rounding(self) -> None:
         for part in (self.real, self.imaginary):
             if part and 0 < abs(part.value) < INF:
-                part.error += 2 * EPS * abs(part.value) * (abs(self.shift) + abs(log(abs(part.value))))
+                part.error += (
+                    2 * EPS * abs(part.value) * (abs(self.shift) + abs(log(abs(part.value))))
+                )
                 if part.error <= self.problem.goal.aim(part.value, part.mass * 2) < INF:
                     part.status = Status.CONVERGED
                 elif part.status is Status.CONVERGED:

@@ -9,7 +9,15 @@ from autocc._engine.outcome import Outcome
 from autocc._engine.search import WIDE
 from autocc._nested.innermost import Innermost
 from autocc._nested.levels import Level
-from autocc._nested.needs import (INNER_SHARE, follow_marks, has_faded, inner_goal, note_fading, note_marks, note_size)
+from autocc._nested.needs import (
+    INNER_SHARE,
+    follow_marks,
+    has_faded,
+    inner_goal,
+    note_fading,
+    note_marks,
+    note_size,
+)
 from autocc._nested.sections import InnerRecord, Section, has_value, integrate_sizes
 from autocc._numerics.floats import INF, NAN
 from autocc._numerics.rows import Row

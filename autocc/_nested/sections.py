@@ -68,10 +68,13 @@ def _over_panel(sizes: dict[float, float], panel: Panel, weight: Weight) -> floa
     if panel.model is None or len(row) != level.n + 1:
         width = panel.map.b - panel.map.a
         return peak(row) * width if width < INF else 0.0
-    mean = absolute_dot(weight.apply(panel.map, panel.x, row), level.weights)
+    weighted = weight.apply(panel.map, panel.x, row)
+    mean = absolute_dot(weighted, level.weights)
     plain = absolute_dot(panel.values, level.weights)
     # A singular end or a remainder holds more than the rule sees, in the same proportion.
     proportional = mean / plain * max(estimate.mass, abs(estimate.value)) if plain else 0.0
+    # The probes have no weight, but each speaks for what lies beyond it.
+    mean += abs(weighted[0]) * panel.probe_depth(0) + abs(weighted[-1]) * panel.probe_depth(1)
     return max(estimate.gain * mean, proportional if proportional < INF else 0.0)
 
 

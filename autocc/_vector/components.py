@@ -58,7 +58,7 @@ class Group:
                 ledger = task.run().ledger
                 if abs(ledger.value) < INF:
                     largest = max(largest, abs(ledger.value) - ledger.error())
-        negligible = self.norm_share * max(largest, self.largest)
+        self.sharing.negligible = negligible = self.norm_share * max(largest, self.largest)
         for task in active:
             goal = task.run().goal
             goal.fallback_atol = max(goal.fallback_atol, negligible)

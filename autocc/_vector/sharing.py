@@ -2,9 +2,12 @@
 
 from autocc._engine.checks.noise import is_faint
 from autocc._engine.ends import End
+from autocc._engine.moves.oscillation import count_turns
 from autocc._engine.panel import Panel
 from autocc._engine.weights.base import Weight
 from autocc._numerics.chebyshev import FIRST_LEVEL
+from autocc._numerics.floats import peak
+from autocc._numerics.model import Model
 from autocc._numerics.rows import copysign, floor, isfinite, log, power
 
 # A tail begins at a power of this from its anchor. A panel so much too long costs one doubling.
@@ -15,16 +18,24 @@ CROWDED = 6
 MOST_HALVINGS = 24
 # Roughness within so many nodes of an end belongs to that end.
 END_NODES = 2
+# Of what is negligible, the mass that one panel may have and yet be left unresolved...
+SPECK = 0.1
+# ...if its mean is above this share of its peak, which no single node makes it...
+EVEN = 0.1
+# ...and it has so many turning points.
+RAGGED = 6
 
 
 class Sharing(Weight):
     # Left to itself, each component locates its own peak and samples about it. That is cheapest if
     # their peaks are in few places. If not, they all halve their panels until they are alone.
     halves: bool = False
+    negligible: float = 0.0  # in the norm of the whole
+    _parted: float  # the generation by which evenly spread troubles have a panel each
     _visits: dict[float, int]  # by a panel's middle
 
-    def __init__(self) -> None:
-        self._visits = {}
+    def __init__(self, components: int) -> None:
+        self._visits, self._parted = {}, log(max(components, 1)) / log(2.0) + 1
 
     def prepare(self, ends: list[End]) -> list[End]:
         for index in range(1, len(ends) - 1):
@@ -40,7 +51,10 @@ class Sharing(Weight):
         model, n = panel.fitted(), panel.rule.n
         middle = panel.x[n >> 1]
         self._visits[middle] = visits = self._visits.get(middle, 0) + 1
-        if not self.halves or visits < CROWDED or panel.generation >= MOST_HALVINGS:
+        if self._is_rounding(panel, model):
+            return []
+        shared = visits >= CROWDED or panel.generation < self._parted
+        if not (self.halves and shared and panel.generation < MOST_HALVINGS):
             return None
         if n == FIRST_LEVEL or model.steep or panel.noisy or is_faint(model):
             return None
@@ -48,3 +62,13 @@ class Sharing(Weight):
         if min(node, n - node) <= END_NODES and not panel.ends[int(2 * node > n)].seam:
             return None
         return [End(middle, seam=True)]
+
+    def _is_rounding(self, panel: Panel, model: Model) -> bool:
+        """Return whether the samples are a speck that is ragged all over, unlike a peak's skirt.
+
+        Such are the entries of a matrix product that should be zero. No cut will improve them.
+        """
+        if model.steep or not panel.estimate.mass < SPECK * self.negligible:
+            return False
+        values = panel.values[1:-1]
+        return model.mass > EVEN * peak(values) and count_turns(values) >= RAGGED

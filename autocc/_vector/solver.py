@@ -12,6 +12,7 @@ from autocc._diagnostics.findings import explain, reraise
 from autocc._engine.goal import DEFAULT_TOL, FLOOR, Goal
 from autocc._engine.outcome import Outcome, decisive_part
 from autocc._engine.run import Problem
+from autocc._engine.weights.base import UNWEIGHTED
 from autocc._fronts.arguments import read_problem
 from autocc._fronts.dropin import EVALS_PER_POINT, SINGLE_PRECISION
 from autocc._fronts.numbers import DEFAULT_MAX_EVALS
@@ -126,7 +127,7 @@ def _integrate(samples: Samples, job: Any) -> _Findings:
     samples.longest = max(min(floats // max(size, 1), FEWEST_KEPT), 1)
     unit, shares_norm = job.unit_norm(samples.shape)
     goal = Goal(HALF * job.rtol, HALF * job.atol / unit, HALF * job.fallback_rtol)
-    group = Group(samples, Sharing(), goal.rtol / unit if shares_norm else 0.0)
+    group = Group(samples, Sharing(size), goal.rtol / unit if shares_norm else 0.0)
     found, laws = _Findings(), job.laws_by_component(samples.shape)
     for first in range(0, size, width):
         last = min(first + width, size)
@@ -147,6 +148,8 @@ def _component(group: Group, job: Any, goal: Goal, laws: Any, index: int) -> Ste
     else:
         problem = read_problem(job.low, job.high, own, job.places(), laws(index))
     problem.weight = group.sharing if edges[0] < edges[-1] else group.samples.guide.problem.weight
+    if group.samples.shape == () and problem.weight is group.sharing:
+        problem.weight = UNWEIGHTED  # there is nobody to share with
     problem.limit = job.limit
     task = SteeredTask(problem, _budget(problem))
     task.member = index
