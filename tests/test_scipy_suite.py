@@ -1,20 +1,29 @@
-"""The installed scipy's tests of quad, run against autocc with integration warnings fatal."""
+"""The installed scipy's tests, run against autocc with integration warnings fatal."""
 
 import os
 import subprocess
 import sys
 from pathlib import Path
 
-# It needs the divergent integral of sin(x) cos(x) over a half line to succeed.
-EXCUSED = "test_complex"
-# Recent scipy marks it xslow; older releases do not.
-VERY_SLOW = "test_triple_integral_improper"
+import pytest
+
+EXCUSED = {
+    "test_quadpack": [
+        "test_complex",  # it needs the divergent integral of sin(x) cos(x) to succeed
+        "test_triple_integral_improper",  # recent scipy marks it xslow; older releases do not
+    ],
+    "test__quad_vec": [
+        "test_points",  # it needs the samples to come in blocks of 15
+        "test_quad_vec_simple_inf",  # it needs sin(x + 2) / (1 + x^2) to fail
+    ],
+}
 
 
-def test_quadpack_suite(tmp_path):
+@pytest.mark.parametrize("module", EXCUSED)
+def test_scipy_suite(module, tmp_path):
     options = ["-p", "swap_quad", "-W", "error::scipy.integrate.IntegrationWarning", "-q"]
-    selection = ["-m", "not xslow", "-k", f"not {EXCUSED} and not {VERY_SLOW}"]
-    suite = ["--pyargs", "scipy.integrate.tests.test_quadpack"]
+    selection = ["-m", "not xslow", "-k", " and ".join(f"not {name}" for name in EXCUSED[module])]
+    suite = ["--pyargs", f"scipy.integrate.tests.{module}"]
     path = os.pathsep.join(filter(None, [str(Path(__file__).parent), os.getenv("PYTHONPATH")]))
     run = subprocess.run(
         [sys.executable, "-m", "pytest", *options, *selection, *suite],

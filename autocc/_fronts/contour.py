@@ -50,7 +50,8 @@ def along_path(
 
 def _joined(sides: list[Side], runs: list[Scaled], rtol: float, atol: float, spent: int) -> Scaled:
     shift = max((run.shift for run in runs if run.mass), default=0.0)
-    value, error, mass, trace = 0j, 0.0, 0.0, []
+    value, error, mass = 0j, 0.0, 0.0
+    trace: list[float] = []
     panels, laws, views, worst = [], {}, [], (-1.0, Status.NOISE, "")
     for side, run in zip(sides, runs, strict=True):
         result, place = run.result, side.place

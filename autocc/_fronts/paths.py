@@ -22,8 +22,9 @@ class Side:
     direction: complex  # the derivative of z by it
 
     def place(self, x: Any) -> Any:
-        """Return z, for a float or an array. A zero keeps its sign, for the sake of a branch cut."""
+        """Return z, for a float or an array. A zero keeps its sign, for a branch cut's sake."""
         (a, b), direction = self.limits, self.direction
+        corner: Any
         if isinstance(x, np.ndarray):
             far = np.abs(x - a) > np.abs(x - b)
             corner, along = np.where(far, self.stop, self.start), x - np.where(far, b, a)
@@ -80,7 +81,7 @@ def is_complex(item: Any) -> bool:
 def read_sides(a: Any, b: Any, points: Any) -> list[Side]:
     if isinstance(points, set | frozenset):
         raise TypeError("points must be in the order of the path, which a set does not have")
-    listed = isinstance(points, Iterable) and getattr(points, "ndim", 1)
+    listed = isinstance(points, Iterable) and getattr(points, "shape", None) != ()
     between = [] if points is None else list(points) if listed else [points]
     corners = [_corner(a, "the limit a"), *(_corner(z, "points") for z in between)]
     corners.append(_corner(b, "the limit b"))

@@ -1,0 +1,93 @@
+"""antiderivative."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+from numpy import exp, inf, log, pi, sqrt
+from scipy import special
+
+from autocc import Status, antiderivative
+
+EASY = [
+    (np.cos, np.sin, 0, 300),
+    (lambda x: x**-0.9 * exp(-x), lambda x: special.gammainc(0.1, x) * math.gamma(0.1), 0, inf),
+    (lambda x: log(x) / sqrt(x), lambda x: 2 * sqrt(x) * (log(x) - 2), 0, 1),
+    (lambda x: log(x) ** 2, lambda x: x * (log(x) ** 2 - 2 * log(x) + 2), 0, 1),
+    (lambda x: x**-0.3 + x**0.21, lambda x: x**0.7 / 0.7 + x**1.21 / 1.21, 0, 1),
+    (lambda x: ((1 - x) * (1 + x)) ** -0.5, lambda x: -np.arccos(x), 1, -1),
+    (lambda x: exp(-x * x), lambda x: sqrt(pi) / 2 * special.erfc(-x), -inf, inf),
+    (lambda x: x**-1.1, lambda x: -10 * x**-0.1, inf, 1),
+    (lambda x: 1 / x, lambda x: log(x) + log(1e30), 1e-30, 1),
+    (lambda x: 1.0 * (x > 0.3), lambda x: np.maximum(x - 0.3, 0), 0, 1),
+    (lambda x: 1e-6 / (x * x + 1e-12), lambda x: np.arctan(1e6 * x) + np.arctan(3e5), -0.3, 1),
+    (lambda x: exp(1j * x), lambda x: 1j - 1j * exp(1j * x), 0, 3),
+]
+# Part of each is extrapolated.
+HARD = [
+    (lambda x: np.sin(x) / x, lambda x: special.sici(x)[0], 0, inf),
+    (lambda x: x**-0.99 + x**-0.97, lambda x: 100 * x**0.01 + x**0.03 / 0.03, 0, 1),
+    (lambda x: 1 / (x * log(x) ** 2), lambda x: 1 / log(2) - 1 / log(x), 2, inf),
+    (
+        lambda x: (1 - x) ** -0.5 + (1 - x) ** -0.27 + (1 - x) ** -0.6,
+        lambda x: -2 * sqrt(1 - x) - (1 - x) ** 0.73 / 0.73 - (1 - x) ** 0.4 / 0.4,
+        1,
+        0,
+    ),
+]
+
+
+def places(a, b):
+    low, high = sorted((a, b))
+    d = np.concatenate([np.geomspace(1e-300, 1e300, 300), np.geomspace(1e-17, 1e3, 1000)])
+    x = np.concatenate([low + d, high - d, d, -d, np.linspace(max(low, -30), min(high, 300), 999)])
+    return x[(low < x) & (x < high)]
+
+
+@pytest.mark.parametrize("tol", [None, 1e-4])
+@pytest.mark.parametrize("case", EASY + HARD)
+def test_error_bounds_every_x(case, tol):
+    f, exact, a, b = case
+    x, result = places(a, b), antiderivative(f, a, b, tol=tol)
+    assert abs(result(x) - exact(x)).max() <= result.error
+    assert result(a) == 0 and np.isfinite(result(b))
+    assert result.success or case in HARD
+    if result.success:
+        assert result.error <= (tol or 1e-12) * abs(exact(x)).max() or f is np.cos
+
+
+@pytest.mark.parametrize("p", [-0.95, -0.5, 0, 0.3, 1, 2, 7.7])
+@pytest.mark.parametrize(("a", "b"), [(0, 5), (0, -inf), (2, 3)])
+def test_relative_accuracy_next_to_a_power(p, a, b):
+    x = a + np.sign(b - a) * np.geomspace(1e-15 if a else 1e-30, 1, 200)
+    result = antiderivative(lambda x: abs(x - a) ** p * exp(-abs(x - a)), a, b)
+    exact = np.sign(b - a) * special.gammainc(p + 1, abs(x - a)) * math.gamma(p + 1)
+    np.testing.assert_allclose(result(x), exact, rtol=1e-11)
+
+
+def test_calls_cost_no_evaluations_and_keep_shapes():
+    calls = []
+    result = antiderivative(lambda x, k: calls.append(x) or k * x, 0, 2, args=2, vectorized=False)
+    copy = pickle.loads(pickle.dumps(result))
+    assert type(copy(1)) is float and copy(1) == pytest.approx(1)
+    assert copy(np.ones((2, 3), int)).shape == (2, 3) and copy([]).shape == (0,)
+    assert copy(np.ma.array([1, 7], mask=[0, 1])).mask.tolist() == [False, True]
+    assert result.neval == len(calls) and antiderivative(np.exp, 1, 1)(1) == 0
+
+
+def test_failures_spoil_only_what_lies_beyond_them():
+    result = antiderivative(lambda x: 1 / (1 - x), 0, 1, points=[0.5])
+    assert result.status is Status.DIVERGENT and result.error == result(1) == inf
+    assert result(0.25) == pytest.approx(-log(0.75))
+    result = antiderivative(lambda x: sqrt(0.5 - x), 0, 1)
+    assert result.status is Status.BAD_SAMPLES and np.isnan(result(0.7)) and result(0.1) > 0
+    result = antiderivative(np.exp, 0, 1, max_evals=3)
+    assert result.status is Status.BUDGET and np.isnan(result(0.5))
+    assert "extrapolated" in antiderivative(*HARD[0][::2], inf).message
+
+
+@pytest.mark.parametrize("x", [-1e-300, [0.5, 1.5], math.nan, "0.5", 0.5j, None])
+def test_bad_x_is_named(x):
+    with pytest.raises(ValueError if isinstance(x, float | list) else TypeError, match=r"^x "):
+        antiderivative(np.exp, 0, 1)(x)
