@@ -8,7 +8,9 @@ from scipy import special
 import autocc
 
 SHAPE = 0.3
-cdf = autocc.antiderivative(lambda x: x ** (SHAPE - 1) * np.exp(-x) / special.gamma(SHAPE), 0, np.inf)
+cdf = autocc.antiderivative(
+    lambda x: x ** (SHAPE - 1) * np.exp(-x) / special.gamma(SHAPE), 0, np.inf
+)
 x = np.geomspace(1e-30, 1e3, 600)
 exact = special.gammainc(SHAPE, x)
 errors = abs(cdf(x) - exact)

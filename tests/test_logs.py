@@ -37,6 +37,12 @@ def normal(sigma):
             1,
             normal(1e-5) + log(1 + math.e),
         ),
+        (
+            lambda x: np.logaddexp(-((x + 39) ** 2) / 2e-2, -((x + 22) ** 2) / 2e-2),
+            -inf,
+            inf,
+            normal(0.1) + log(2),
+        ),
         (lambda x: 1000 * np.sin(20 * x), 0, 2 * pi, float(mp.log(2 * pi * mp.besseli(0, 1000)))),
         (lambda x: 900 + log(np.sin(x) + 0j), 0, 5, 900 + log(1 - math.cos(5))),
         (lambda z: 900 - 1e6 * z * z, -1, 1 + 1e-3j, 900 + log(pi * 1e-6) / 2),

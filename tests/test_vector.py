@@ -9,7 +9,7 @@ import pytest
 from scipy import special
 from scipy.integrate import IntegrationWarning
 
-from autocc import quad, quad_vec
+from autocc import COMPILED, quad, quad_vec
 
 P, C, K = np.linspace(-0.8, 2, 40), np.linspace(0.1, 0.9, 30), np.geomspace(0.1, 10, 30)
 
@@ -75,8 +75,9 @@ def test_workers_exponents_norms_and_a_small_cache():
             assert abs(value - exact).max() <= error < 1e-10
 
 
-def test_memory_does_not_grow_with_the_work_on_other_components():
-    k = np.linspace(1, 2, 6000)
+@pytest.mark.skipif(not COMPILED, reason="tracing the interpreted engine takes too long")
+def test_only_a_group_of_components_is_held_at_a_time():
+    k = np.linspace(1, 2, 20_000)
     tracemalloc.start()
     value, _ = quad_vec(lambda x: k * x, 0, 1, cache_size=1e6)
     peak = tracemalloc.get_traced_memory()[1]

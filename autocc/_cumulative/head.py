@@ -10,7 +10,6 @@ from autocc._engine.outcome import Outcome
 from autocc._engine.panel import Panel
 from autocc._engine.run import Problem
 from autocc._engine.weights.base import Weight
-from autocc._numerics.chebyshev import PROBE_DEPTH
 from autocc._numerics.floats import INF, NAN, inward
 from autocc._numerics.model import PRODUCT_FIT
 from autocc._numerics.powers import snapped
@@ -21,9 +20,11 @@ from autocc._status import Status
 HEAD_MASS = 0.01
 # A probe below this share of the nearest node shows f vanishing.
 VANISHING = 0.5
-# The ratio of the two distances from which the power is read.
+# The power is read where a smooth factor is constant to rounding, and a second point is this many
+# times further out.
+READING_DEPTH = 2.0**-60
 LEVER = 64.0
-# A power is read to about 1e-12, and less well where floats are coarse.
+# A power is read to about 1e-15, and far less well where floats are coarse.
 SNAP = 1e-7
 # With a log beside it, it is off by up to this. Below this it is no power.
 LOG_DRIFT = 0.08
@@ -105,7 +106,7 @@ def _head_end(task: Task, side: int) -> float:
 
 
 def _read_power(task: Task, caller: Caller, start: float, stop: float) -> float:
-    depth = max(PROBE_DEPTH, PROBE_ULPS * ulp(start) / abs(stop - start))
+    depth = max(READING_DEPTH, PROBE_ULPS * ulp(start) / abs(stop - start))
     if not LEVER * depth < HEAD_MASS:
         return NAN
     x = [start + (stop - start) * depth, start + (stop - start) * depth * LEVER]

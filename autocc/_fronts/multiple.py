@@ -61,9 +61,9 @@ def dblquad(
     Examples
     --------
     >>> import numpy as np, autocc
-    >>> value, error = autocc.dblquad(lambda y, x: np.log(abs(x - y)), 0, 1, 0, 1)
+    >>> value, error = autocc.dblquad(lambda y, x: np.log(x - y), 0, 1, 0, lambda x: x)
     >>> round(value, 10)
-    -1.5
+    -0.75
     """
     variables = [
         _Variable("y", (gfun, hfun), ("gfun", "hfun"), None, 1),

@@ -14,6 +14,12 @@ CELLS_PER_PEAK = 8
 FLAT = 10.0
 # What is this many e-folds below the top is under the rounding of the integral.
 DEAD = 45.0
+# So is a step whose mass is this many below another's, even if there are hundreds like it.
+NEGLIGIBLE = 40.0
+# A gap between samples is wide if it is above this share of its distance from the nearest peak...
+WIDE_GAP = 0.5
+# ...and is filled, out to this many times the peaks' own distance from 0, or from 1 if less.
+NEIGHBOURHOOD = 100.0
 # Between samples, log f may rise by this many times its fall to the next one.
 OVERSHOOT = 8.0
 # An edge of f's support is placed to this share of the step on its other side.
@@ -35,6 +41,7 @@ class Survey:
     logs: Row  # -inf where there is no value
     growth: float = 0.0  # in e-folds, of mass that never turns on its way to a limit...
     growing_side: int = 0  # ...and which one
+    _overflowed: bool = False
     _grid: int = 0
     _grid_points: dict[float, bool]
     _followed: int = 0  # how many of the two limits have been considered
@@ -57,6 +64,7 @@ class Survey:
         return largest([self.mass(x, height) for x, height in zip(self.x, self.logs)])
 
     def add(self, points: Row, logs: Row) -> None:
+        self._overflowed = self._overflowed or largest(logs) == INF
         x = self.x + points
         heights = self.logs + [height if height < INF else -INF for height in logs]
         self.x, self.logs = [], []
@@ -86,6 +94,8 @@ class Survey:
         if not len(points) and self._rounds < MOST_ROUNDS:
             self._rounds += 1
             points = self._inside(self._climb())
+            if not len(points):
+                points = self._inside(self._between_peaks())
             crowded = CELLS_PER_PEAK * len(self._sharp_peaks()) > self._grid
             if not len(points) and crowded and self._grid < FINEST_GRID:
                 points = self._finer_grid()
@@ -156,25 +166,49 @@ class Survey:
                     points.extend([x[k] + step / 3, x[k] + step / 1.5])
         return points
 
-    def _sharp_peaks(self) -> list[int]:
+    def _between_peaks(self) -> Row:
+        """Fill the gaps that are wide beside their distance from a peak.
+
+        A second peak, as narrow as the first, then stands above the samples between the two.
+        """
+        x, logs, dead = self.x, self.logs, self.top() - DEAD
+        peaks, points = [x[k] for k in self._peaks()], self.x[:0]
+        for k in range(1, len(x) if len(peaks) else 0):
+            index = count_below(peaks, x[k])
+            behind = x[k - 1] - peaks[index - 1] if index else INF
+            distance = min(behind, peaks[index] - x[k] if index < len(peaks) else INF)
+            scale = max(abs(peaks[0]), abs(peaks[-1]), 1.0)
+            wide = x[k] - x[k - 1] > WIDE_GAP * distance and distance < NEIGHBOURHOOD * scale
+            if wide and -INF < min(logs[k - 1], logs[k]) <= max(logs[k - 1], logs[k]) < dead:
+                points.append(x[k - 1] / 2 + x[k] / 2)
+        return points
+
+    def _peaks(self) -> list[int]:
         top = self.top()
-        return [
-            k
-            for k in self._summits()
-            if self.x[k] not in self._grid_points and self.logs[k] > top - 2 * DEAD
-        ]
+        return [k for k in self._summits() if self.logs[k] > top - 2 * DEAD]
+
+    def _sharp_peaks(self) -> list[int]:
+        return [k for k in self._peaks() if self.x[k] not in self._grid_points]
 
     def cuts(self) -> Row:
         """Return the narrow peaks, and where each has died out on either side."""
         cuts: Row = []
-        top, last = self.top(), len(self.x) - 1
-        for k in self._summits():
-            if self.logs[k] > top - 2 * DEAD:
-                flanks = [x for x in [self._flank(k, -1), self._flank(k, 1)] if x == x]
-                cuts.extend(flanks)
-                if 0 < k < last and (len(flanks) or self.x[k] not in self._grid_points):
-                    cuts.append(self.x[k])
+        for k in self._peaks():
+            flanks = [x for x in [self._flank(k, -1), self._flank(k, 1)] if x == x]
+            cuts.extend(flanks)
+            if 0 < k < len(self.x) - 1 and (len(flanks) or self.x[k] not in self._grid_points):
+                cuts.append(self.x[k])
         return cuts
+
+    def is_dead_beyond(self, cut: float, side: int) -> bool:
+        """Return whether the steps between the samples from a cut to a limit hold no mass."""
+        x, logs, index = self.x, self.logs, count_below(self.x, cut)
+        if self.growth > 0 or self._overflowed or index == len(x) or x[index] != cut:
+            return False
+        steps = [max(logs[k - 1], logs[k]) + log(x[k] - x[k - 1]) for k in range(1, len(x))]
+        least = [min(logs[k - 1], logs[k]) + log(x[k] - x[k - 1]) for k in range(1, len(x))]
+        beyond = (steps[index:] if side else steps[:index]) + [self._outer_mass(side, 0)]
+        return largest(beyond) < largest(least) - NEGLIGIBLE
 
     def _flank(self, summit: int, step: int) -> float:
         """Return the first dead sample, if f falls to it soon after it has begun to fall."""

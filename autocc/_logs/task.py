@@ -11,7 +11,7 @@ from autocc._engine.weights.base import UNWEIGHTED
 from autocc._fronts.numbers import LOOSEST
 from autocc._logs.rounding import LOG_FLOOR
 from autocc._logs.survey import DEAD, Survey
-from autocc._numerics.floats import EPS, INF, NAN, ROUNDING
+from autocc._numerics.floats import EPS, INF, NAN, ROUNDING, inward
 from autocc._numerics.rows import Row, argsort, cos, exp, log, sin
 from autocc._status import Status
 
@@ -94,10 +94,22 @@ class LogTask(Task):
         atol = min(exp(log(given.atol) - self.shift), LOOSEST)
         rtol = max(given.rtol, LOG_FLOOR * abs(self.shift))
         problem.goal = Goal(rtol, atol, given.fallback_rtol)
-        edges = survey.edges + survey.cuts()
-        problem.edges = [edges[index] for index in argsort(edges)]
+        problem.edges = self._edges()
         super().start()
         self._run.goal = Goal(OWN_SHARE * rtol, OWN_SHARE * atol, given.fallback_rtol)
+
+    def _edges(self) -> Row:
+        """Return the caller's edges and the survey's cuts, less any dead stretch at a limit."""
+        survey = self._survey
+        places = survey.edges + survey.cuts()
+        edges = [places[index] for index in argsort(places)]
+        edges = [x for k, x in enumerate(edges) if not k or x > edges[k - 1]]
+        for side in (0, 1):
+            cut = inward(edges, side, 1)
+            ours = len(edges) > 2 and cut != inward(survey.edges, side, 1)
+            if ours and self.problem.weight is UNWEIGHTED and survey.is_dead_beyond(cut, side):
+                edges = edges[:-1] if side else edges[1:]
+        return edges
 
     def _may_diverge(self) -> bool:
         """At any other limit, the floats run out too soon to tell."""

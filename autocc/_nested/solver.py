@@ -8,7 +8,7 @@ from autocc._calling.floats import add_note
 from autocc._calling.single import end_silence
 from autocc._diagnostics.findings import reraise
 from autocc._engine.goal import Goal
-from autocc._fronts.dropin import DEFAULT_GOAL, SINGLE_PRECISION
+from autocc._fronts.dropin import DEFAULT_GOAL, SINGLE_PRECISION, is_single_precision
 from autocc._fronts.quadpack import InfoOptions, scipy_message
 from autocc._nested.innermost import Innermost
 from autocc._nested.levels import Level, stated_goal
@@ -72,7 +72,7 @@ def _allowed(nest: Nest, whole: Section, by_default: bool, tolerances: Any) -> f
             allowed = max(allowed, level.loosest.aim(outcome.value, 0.0))
     if by_default and outcome.error > allowed:
         source = _blamed(whole)[-1].outcome()
-        if source.status is Status.NOISE and any(panel.noisy for panel in source.panels):
+        if source.status is Status.NOISE and is_single_precision(source):
             allowed = max(allowed, SINGLE_PRECISION * outcome.mass * (1 << whole.depth))
     return allowed
 

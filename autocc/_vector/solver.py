@@ -14,7 +14,7 @@ from autocc._engine.outcome import Outcome, decisive_part
 from autocc._engine.run import Problem
 from autocc._engine.weights.base import UNWEIGHTED
 from autocc._fronts.arguments import read_problem
-from autocc._fronts.dropin import EVALS_PER_POINT, SINGLE_PRECISION
+from autocc._fronts.dropin import EVALS_PER_POINT, SINGLE_PRECISION, is_single_precision
 from autocc._fronts.numbers import DEFAULT_MAX_EVALS
 from autocc._numerics.floats import INF, NAN
 from autocc._numerics.rows import Row, to_array
@@ -48,7 +48,7 @@ class _Findings:
         real, imaginary = task.outcome(), task.imaginary
         whole = decisive_part(real, imaginary, task.problem.goal)
         reraise(guide, whole)
-        noise = whole.status is Status.NOISE and any(panel.noisy for panel in whole.panels)
+        noise = whole.status is Status.NOISE and is_single_precision(whole)
         self.columns[0].append(real.value)
         self.columns[1].append(imaginary.value if imaginary else 0.0)
         self.columns[2].append(whole.error)
