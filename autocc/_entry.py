@@ -1,5 +1,6 @@
 """The engine's entry points. All that this module imports, however indirectly, is compiled."""
 
+from autocc._cumulative.solver import solve_cells
 from autocc._diagnostics.details import describe_panel
 from autocc._fronts.dropin import solve_quad
 from autocc._fronts.solvers import (
@@ -10,6 +11,8 @@ from autocc._fronts.solvers import (
     solve_chunk,
     solve_one,
 )
+from autocc._nested.solver import solve_nested
+from autocc._vector.solver import solve_vector
 
 __all__ = [
     "check_batch",
@@ -17,7 +20,10 @@ __all__ = [
     "extrapolated",
     "pieces_and_orders",
     "sample_closed",
+    "solve_cells",
     "solve_chunk",
+    "solve_nested",
     "solve_one",
     "solve_quad",
+    "solve_vector",
 ]
