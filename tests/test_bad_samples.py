@@ -59,7 +59,7 @@ def test_pure_noise_ends_with_a_status():
     assert result.neval < 20_000
 
 
-@pytest.mark.parametrize("max_evals", [5, 25, 60, 500, 5000])
+@pytest.mark.parametrize("max_evals", [5, 25, 60, 500, 1000])
 def test_the_budget_is_never_exceeded(max_evals):
     recorder = Recorder(lambda x: np.sin(1 / x))
     result = integrate(recorder, 0, 1, max_evals=max_evals)

@@ -128,12 +128,12 @@ def falls_short(task: Task, part: Outcome) -> bool:
                 mass + other.mass,
             )
     allowed = goal.acceptable(size, mass)
-    if goal is DEFAULT_GOAL and part.status is Status.NOISE and _is_single_precision(part):
+    if goal is DEFAULT_GOAL and part.status is Status.NOISE and is_single_precision(part):
         allowed = max(allowed, SINGLE_PRECISION * part.mass)
     return not part.error <= allowed < INF
 
 
-def _is_single_precision(part: Outcome) -> bool:
+def is_single_precision(part: Outcome) -> bool:
     """Return whether noise was found, and every value would fit a float32."""
     for panel in part.panels:
         if panel.bridged or any(
