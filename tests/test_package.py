@@ -4,6 +4,7 @@ import ast
 import doctest
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ import pytest
 import autocc
 
 ROOT = Path(autocc.__file__).parent
-LAYERS = {"_numerics": 0, "_engine": 1}  # the fronts are above both
+LAYERS = {"_status": 0, "_numerics": 0, "_engine": 1, "_calling": 2}  # all else is above them
 
 
 def test_nothing_is_public_by_accident():
@@ -36,12 +37,29 @@ def test_importing_and_easy_integrals_load_no_scipy():
     assert not {"scipy", "matplotlib", "tqdm", "multiprocessing"} & set(loaded.stdout.split())
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.rglob("*.py")), ids=lambda path: path.name)
-def test_imports_point_down_and_borrow_no_integrator(path):
-    layer = LAYERS.get(path.parent.name, len(LAYERS))
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom):
-            if node.level == 2:
-                assert LAYERS[node.module.split(".")[0]] < layer
-            if node.module == "scipy.integrate":
-                assert [alias.name for alias in node.names] == ["IntegrationWarning"]
+def imports(path):
+    """Return the modules that a file imports, also within functions, with the names taken."""
+    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    return {n.module: [a.name for a in n.names] for n in nodes if isinstance(n, ast.ImportFrom)}
+
+
+MODULES = {
+    ".".join(["autocc", *path.relative_to(ROOT).with_suffix("").parts]): imports(path)
+    for path in ROOT.rglob("*.py")
+}
+
+
+def test_imports_make_no_circle():
+    assert len(list(TopologicalSorter(MODULES).static_order())) > len(MODULES)
+
+
+@pytest.mark.parametrize("module", sorted(MODULES))
+def test_imports_point_down_and_borrow_no_integrator(module):
+    def layer(name):
+        return LAYERS.get(name.split(".")[1], len(LAYERS))
+
+    for imported, names in MODULES[module].items():
+        if str(imported).startswith("autocc."):
+            assert layer(imported) <= layer(module)
+        if imported == "scipy.integrate":
+            assert names == ["IntegrationWarning"]

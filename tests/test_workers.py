@@ -2,6 +2,8 @@
 
 import math
 import multiprocessing
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -63,3 +65,38 @@ def test_an_integrand_that_cannot_be_pickled(front):
         for workers in (2, pool.map):
             with pytest.raises(TypeError, match="top level of a module"):
                 front(lambda x: x, 0, 1, workers=workers)
+
+
+class Particular(Exception):
+    def __init__(self, code, *, detail):  # which pickle cannot call
+        super().__init__(f"code {code}")
+
+
+def refusing(x):
+    raise Particular(7, detail="none")
+
+
+def test_an_exception_that_does_not_unpickle(workers):
+    with pytest.raises(Particular, match="code 7"):
+        integrate(refusing, 0, 1, workers=workers)
+
+
+SCRIPT = """
+import multiprocessing, autocc
+SCALE = 1
+def f(x):
+    return SCALE * (2 if "Server" in type(multiprocessing.current_process()).__name__ else 1)
+{}print(round(autocc.integrate_many(f, 0, [1], workers=2).value[0]))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, processes never fork")
+@pytest.mark.parametrize(
+    ("opening", "printed"),
+    [("", 1), ("if __name__ == '__main__': ", 2), ("if __name__ == '__main__': SCALE = 5; ", 5)],
+    ids=["unguarded: fork", "guarded: forkserver", "state set under the guard: fork"],
+)
+def test_processes_fork_only_where_a_script_needs_it(opening, printed, tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(SCRIPT.format(opening))
+    assert int(subprocess.check_output([sys.executable, script])) == printed

@@ -1,0 +1,27 @@
+"""Classical integrals that no single fit explains stay cheap."""
+
+import mpmath as mp
+import pytest
+from references import INF, Case
+
+from autocc import integrate
+
+BUDGETS = [
+    (Case("exp(-x)", 0, INF, 1), 65),
+    (Case("x**3.3*exp(-x)", 0, INF, mp.gamma(mp.mpf(3.3) + 1)), 105),
+    (Case("x**3/(exp(x)-1)", 0, INF, mp.pi**4 / 15), 105),
+    (Case("exp(-0.07*cosh(x))", 0, INF, mp.besselk(0, 0.07)), 180),
+    (Case("(x+1e-6)**-0.5", 0, 1, 2 * (mp.sqrt(1 + mp.mpf(1e-6)) - mp.sqrt(1e-6))), 125),
+    (Case("x**0.5*exp(1e7*log1p(-x))", 0, 1, mp.beta(1.5, 1e7 + 1)), 200),
+    (Case("1/sqrt((1-x)*(1+x)*((1-x)*(1+x)+0.003*x*x))", 0, 1, mp.ellipk(1 - mp.mpf(0.003))), 125),
+    (Case("(x**-0.6-x**2.5)/log(x)", 0, 1, mp.log((1 - mp.mpf(0.6)) / 3.5)), 280),
+    (Case("1/(x*(-log(x))**2.5)", 0, 0.5, mp.log(2) ** -1.5 / 1.5), 350),
+]
+
+
+@pytest.mark.parametrize(("case", "most"), BUDGETS, ids=str)
+def test_right_within_its_budget(case, most):
+    result = integrate(case.function(), case.a, case.b)
+    assert result.success
+    assert case.miss(result.value) <= result.error
+    assert result.neval <= most
