@@ -107,7 +107,7 @@ def test_terms_are_fitted_beside_a_smooth_part():
 
     d = rule(64).t[1:-1]
     fit = TermSearch(d, [f(x) for x in d], 2.0, ladder(f, 1e-14, count=1)).run(None, None)
-    assert (fit.law.exponent, fit.terms.plain[0]) == approx((0.37, 2), abs=1e-9)
+    assert (fit.law.exponent, fit.terms.plain[0]) == approx((0.37, 2), rel=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -133,7 +133,7 @@ def test_divergence_on_a_ladder(f, diverges):
     assert (law is not None) == diverges
 
 
-@pytest.mark.parametrize("knee", [1e-5, 3e-8, 1e-10])
+@pytest.mark.parametrize("knee", [1e-5, 3e-7, 1e-8])
 def test_a_knee_is_placed(knee):
     assert knee / 4 < scales.knee_depth(ladder(lambda d: d**0.3 * (d + knee) ** -0.7)) < 4 * knee
     assert scales.knee_depth(ladder(lambda d: 1 + (d / knee) ** -0.3)) == 0

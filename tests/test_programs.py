@@ -58,7 +58,7 @@ def test_a_tiny_integral_keeps_its_relative_accuracy(func, scale):
 
 def test_a_spline_is_not_polished_at_any_price():
     knots = np.linspace(0, 6, 40)
-    spline = interpolate.CubicSpline(knots, np.cos(knots) + 2)
+    spline = interpolate.CubicSpline(knots, np.cos(knots) + 2 + np.arange(40) % 3 / 50)
     value, ratio = costs(spline, lambda q, f: q(f, 0, 6))
     assert value == approx(spline.integrate(0, 6), rel=1e-9)
     assert ratio < 6

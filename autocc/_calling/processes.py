@@ -98,7 +98,7 @@ def _is_library(item: Any) -> bool:
 def _named_by(func: Any) -> list[Any]:
     names, codes = [], [func.__code__]
     for code in codes:
-        names += code.co_names
+        names += [name for name in code.co_names if not name.startswith("__")]
         codes += [inner for inner in code.co_consts if isinstance(inner, CodeType)]
     found = [func.__globals__[name] for name in names if name in func.__globals__]
     modules = [item for item in found if isinstance(item, ModuleType) and not _is_library(item)]

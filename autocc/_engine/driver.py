@@ -19,10 +19,8 @@ from autocc._status import Status
 PANEL_SHARE = 0.25
 # Open panels are not worked on once their doubt is this small beside errors that must stay.
 HOPELESS = 0.1
-# With an acceptable answer in hand, the aim is worth this many more evaluations, or this share.
-PATIENCE = 400
-PATIENT_SHARE = 0.125
-# An answer that is acceptable only for being tiny gets this many, so that f's scale seldom matters.
+# An answer that is acceptable only for being tiny gets so many more evaluations, so that the scale
+# of f seldom matters.
 PATIENCE_IF_TINY = 30_000
 # Spikes that are negligible as sampled are followed up only so often: they may be rounding.
 MOST_SPIKES = 20
@@ -64,22 +62,20 @@ def _needs_work(run: Run) -> bool:
     aim, acceptable = goal.aim(ledger.value, mass), goal.acceptable(ledger.value, mass)
     wish = min(aim, RESOLVED * mass)
     run.share, run.excess = PANEL_SHARE * wish, error / (acceptable + TINY)
-    will_do = error <= max(aim, min(acceptable, goal.fallback_rtol * mass))
-    run.deadline = _deadline(run.deadline, spent, PATIENCE) if will_do else INF
+    run.will_do = error <= max(aim, min(acceptable, goal.fallback_rtol * mass))
+    if run.will_do and not abs(ledger.value - run.value_in_hand) <= 2 * acceptable:
+        run.value_in_hand = ledger.value  # it is the first that will do, or something new was found
+        run.deadline = spent + goal.patience(spent)
     if error <= acceptable:
-        run.last_deadline = _deadline(run.last_deadline, spent, PATIENCE_IF_TINY)
+        run.last_deadline = min(run.last_deadline, spent + PATIENCE_IF_TINY)
     settled, run.stopped = ledger.settled_error, None
     hopeless = settled > wish and doubt < HOPELESS * min(settled, mass)
     if not ledger.has_open_panels() or doubt + settled <= wish or hopeless:
         return False
-    overdue = spent > run.deadline or (spent > run.last_deadline and error <= acceptable)
+    overdue = error <= acceptable and spent > (run.deadline if run.will_do else run.last_deadline)
     if overdue and not _is_bargain(ledger.worst()):
         run.stopped = Status.NOISE
     return run.stopped is None
-
-
-def _deadline(earlier: float, spent: int, patience: int) -> float:
-    return min(earlier, spent + max(PATIENT_SHARE * spent, patience))
 
 
 def _is_bargain(panel: Panel) -> bool:

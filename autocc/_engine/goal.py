@@ -15,6 +15,13 @@ LOOSE = 1e-9
 SUSPICION = 300.0
 # scipy's default for both of its tolerances.
 SCIPY_TOL = 1.49e-8
+# Once the error is acceptable, so many evaluations, or this share, follow up what is suspect...
+PATIENCE = 400.0
+PATIENT_SHARE = 0.125
+# ...but no more than this multiple for digits that nobody asked for.
+OPTIONAL_PATIENCE = 4.0
+# Where a missed aim is reported as a failure, the cost may double, plus this much.
+LONG_PATIENCE = 1000.0
 
 
 @attrs.define
@@ -34,3 +41,13 @@ class Goal:
 
     def is_exacting(self) -> bool:
         return self.rtol < LOOSE and not self.atol
+
+    def is_optional(self) -> bool:
+        """Return whether the caller asked for no such aim, and will not hear if it is missed."""
+        return self.fallback_atol > 0
+
+    def patience(self, spent: int) -> float:
+        """Return the evaluations that may follow an acceptable answer, which took `spent`."""
+        if self.is_optional():
+            return max(min(OPTIONAL_PATIENCE * spent, PATIENCE), PATIENT_SHARE * spent)
+        return spent + LONG_PATIENCE if self.fallback_rtol else max(PATIENCE, PATIENT_SHARE * spent)

@@ -50,7 +50,9 @@ class Run:
     excess: float = INF  # the total error over what would be acceptable
     in_hand: Panel | None = None  # the panel that a move is working on
     spent_before: int
-    deadline: float = INF  # on the tally, once the answer would do
+    will_do: bool = False  # the error is acceptable, and not merely for being tiny
+    value_in_hand: float = NAN  # when it first was
+    deadline: float = INF  # on the tally, from then on
     last_deadline: float = INF  # the same, if it would do only by an absolute tolerance
     stopped: Status | None = None  # why work ended while some panels could still be improved
     trace: Row  # evaluations, value and error after each move

@@ -13,6 +13,9 @@ from autocc._numerics.rows import Row, argsort, log, sqrt
 
 # No resolved function, nor noise, stands this far above the samples on both sides.
 TOWERING = 1e6
+# In a negligible panel less will do, and the foot may be this many samples away.
+FAINT_TOWERING = 1e3
+FAINT_REACH = 6
 # A double pole lifts log|f| at some node twice this far above the cubic through its neighbours.
 CUSP = 0.25
 # Away from the ends, whose powers do so too, a lift of this much is followed up...
@@ -29,9 +32,6 @@ ABOVE_ROUNDING = 300.0
 CLIFF = 0.55
 # A pole's mass may be this many times what the samples show of it.
 HIDDEN_GAIN = 1e10
-# How many samples away the foot of a towering one may be: further, where all of it is negligible.
-NARROW_REACH = 2
-WIDE_REACH = 6
 
 
 def suspect_spike(run: Run, panel: Panel) -> bool:
@@ -44,7 +44,7 @@ def suspect_spike(run: Run, panel: Panel) -> bool:
     faint = estimate.mass < RESOLVED * run.ledger.mass
     place = NAN
     if (scouted or faint) and not panel.noisy:
-        place = towering_sample(panel, WIDE_REACH if faint else NARROW_REACH)
+        place = towering_sample(panel, faint)
     if place == place:
         witnesses.worst = place
     else:
@@ -52,7 +52,7 @@ def suspect_spike(run: Run, panel: Panel) -> bool:
         if not (may_matter and is_untried(panel, SPIKE_FOLLOWED)):
             return False
         witnesses.spike = node_at_cliff(panel)
-        if not (witnesses.spike or panel.noisy or run.stopped):
+        if not (witnesses.spike or panel.noisy):
             witnesses.spike = node_beside_pole(panel, model)
         if not witnesses.spike:
             return False
@@ -61,16 +61,17 @@ def suspect_spike(run: Run, panel: Panel) -> bool:
     return True
 
 
-def towering_sample(panel: Panel, reach: int) -> float:
-    """Return the x of a sample that dwarfs one on each side, within `reach` samples; or NaN."""
+def towering_sample(panel: Panel, faint: bool) -> float:
+    """Return the x of a sample that dwarfs one nearby on each side, or NaN."""
     x, raw = panel.x + panel.witnesses.x, panel.raw + panel.witnesses.raw
-    order = argsort(x)
+    order, reach = argsort(x), FAINT_REACH if faint else 2
+    ratio = FAINT_TOWERING if faint else TOWERING
     heights, tallest, place = [abs(raw[index]) for index in order], 0.0, NAN
     for k in range(2, len(heights) - 2):
         height = heights[k] - UNDERFLOW
         if tallest < height < INF and heights[k - 1] <= heights[k] >= heights[k + 1]:
             before, after = heights[max(k - reach, 0) : k - 1], heights[k + 2 : k + reach + 1]
-            if height > TOWERING * max(smallest(before), smallest(after)):
+            if height > ratio * max(smallest(before), smallest(after)):
                 tallest, place = height, x[order[k]]
     return place
 

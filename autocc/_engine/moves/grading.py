@@ -61,7 +61,7 @@ UNDERFLOWING = 2
 # Nothing is gained by looking nearer to 0 than this.
 DEEPEST_X = 1e-200
 # The ratio between the samples from which a noisy end is extrapolated.
-CLOSE_SAMPLES = 3.0
+CLOSE_SAMPLES = 2.0
 # Rungs that differ by less than this have levelled off: no divergent law grows so slowly.
 LEVEL_OFF = 0.1
 # A change of law is cut off only if it is this far above the remainder, to leave room for nodes.

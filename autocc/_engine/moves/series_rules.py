@@ -29,8 +29,9 @@ from autocc._engine.sampling import double, split, split_at
 from autocc._engine.waves.signs import count_turns
 from autocc._numerics.floats import TINY
 from autocc._numerics.model import Model
-from autocc._numerics.rows import norm
+from autocc._numerics.rows import log, norm, power
 from autocc._numerics.terms import FIT_LEVEL
+from autocc._status import Status
 
 # The roughest node is no further than this from the trouble.
 REACH = 2
@@ -44,6 +45,10 @@ PATIENT_LEVEL = TOP_LEVEL // 2
 WIDE_PEAK_SHARE = 0.02
 # A bracket whose halves differ by more than this cannot be searched on one even lattice.
 UNEVEN = 4.0
+# A crowd of weak kinks, as in a spline, is met by doubling if this level will be enough.
+CROWD_LEVEL = 2048
+# The last quarter of the coefficients has indices this many times those of the one before.
+QUARTER_RATIO = 1.5
 # A spike that proves to be a kink counts as this many: there are likely more, and no pole.
 HARMLESS_SPIKE = 10
 
@@ -82,8 +87,23 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
         return _cut_at_spot(run, panel, node)
     if panel.can_double(TOP_LEVEL if local or unresolved else FIT_LEVEL):
         return double(run, panel)
+    if _doubling_will_do(run, panel, decay):
+        return double(run, panel)
+    if run.will_do and n > FIT_LEVEL and run.goal.is_optional():
+        return at_once(panel.settle(Status.NOISE))  # its pieces are not worth their cost
     # Slow decay with no one cause is a crowd of kinks, so it is cut into even quarters.
     return split_at(run, panel, [n >> 1] if unresolved else [n // 3, n >> 1, n - n // 3])
+
+
+def _doubling_will_do(run: Run, panel: Panel, decay: float) -> bool:
+    """Return whether algebraic decay makes the error acceptable before a split would pay."""
+    if not (
+        run.excess > 1
+        and (run.goal.is_optional() or not run.goal.fallback_rtol)
+        and panel.can_double(CROWD_LEVEL)
+    ):
+        return False
+    return run.excess * power(CROWD_LEVEL / panel.rule.n, log(decay) / log(QUARTER_RATIO)) < 1
 
 
 def _may_be_loud_noise(run: Run, panel: Panel) -> bool:
