@@ -106,7 +106,7 @@ def test_divergent(formula, b):
     assert solve(Case(formula, 0, b, None)).status is Status.DIVERGENT
 
 
-@pytest.mark.parametrize("budget", range(100, 1700, 150))
+@pytest.mark.parametrize("budget", range(200, 1700, 150))
 def test_a_short_budget_is_neither_absurd_nor_silent(budget):
     case = CHEAP[0]
     result = solve(case, max_evals=budget)

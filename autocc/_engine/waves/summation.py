@@ -200,12 +200,14 @@ def _resolve(work: Summation, edges: Row) -> Asks[bool]:
     reach = course.position(edges[-1])
     recent = peak(train.heights_between(train.reach - train.window_step(), INF))
     noise = PHASE_NOISE * EPS * train.phase(reach) * recent * (reach - train.reach)
-    noise *= max(abs(divide(edges[-1], edges[-1] - course.origin)), 1.0)
+    # The phase may be counted from x = 0, however far from that the origin is.
+    offset = max(abs(divide(edges[-1], edges[-1] - course.origin)), 1.0)
+    noise *= offset
     aim = run.goal.aim(min(abs(work.others), train.mass), 0.0)
     atol = max(PIECE_SHARE * aim, FLOOR * (work.others_mass + train.mass) / 16, noise)
     edges = [edges[index] for index in argsort(edges)]
     while True:
-        problem = Problem(edges, Goal(0.0, atol, 0.0, NO_AVERAGING * atol), course)
+        problem = Problem(edges, Goal(EPS * offset, atol, 0.0, NO_AVERAGING * atol), course)
         problem.between_seams = True
         inner = Run(problem, run.tally, run.solve)
         inner.may_search = False
@@ -256,9 +258,8 @@ def _look_ahead(work: Summation, limit: Limit, settled: bool, exhausted: bool) -
         limit.spread = INF
     elif not settled:
         limit.spread *= UNSETTLED
-    # Whatever is negligible was not looked for.
-    unseen = train.lobe(train.reach, outlook.level) + outlook.mean_beyond(limit, train.reach)
-    limit.spread += min(unseen, outlook.negligible)
+    # A change in the mean further out was not looked for where it is negligible.
+    limit.spread += min(outlook.mean_beyond(limit, train.reach), outlook.negligible)
     work.record(limit, True)
     noisy = settled and shrink and not doubt
     panel.settle(Status.NOISE if noisy else Status.UNRESOLVED, course.target)
