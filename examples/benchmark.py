@@ -11,6 +11,8 @@ from functools import partial
 from statistics import geometric_mean
 
 import numpy as np
+from _benchmark_fronts import other_fronts
+from _everyday import EVERYDAY
 from _peers import PEERS, attempt
 from _problems import GROUPS, draw
 from scipy import integrate, stats
@@ -96,19 +98,17 @@ def costly_calls(rounds):
         print(f"scipy.stats densities over {name}: {geometric_mean(gains):.1f} times scipy's speed")
 
 
-def double_integral(quad, f, b):
-    return quad(lambda y: quad(f, 0, b, args=(y,))[0], 0, b)
-
-
-def nested(rounds):
-    cases = {
-        "exp(-xy) over the unit square": (lambda x, y: math.exp(-x * y), 1),
-        "a Gaussian over a quadrant": (lambda x, y: math.exp(-x * x - y * y), math.inf),
-    }
-    for name, case in cases.items():
-        quads = (autocc.quad, integrate.quad)
-        ours, theirs = race([partial(double_integral, q, *case) for q in quads], rounds)
-        print(f"nested, {name}: {ours / theirs:.1f} times as long as scipy")
+def everyday_calls(rounds):
+    print("| calls | time over scipy's | slowest |\n|---|--:|--:|")
+    ratios = {}
+    for group, calls in EVERYDAY.items():
+        times = [
+            race([partial(c, q) for q in (autocc.quad, integrate.quad)], 5 * rounds) for c in calls
+        ]
+        ratios[group] = [ours / theirs for ours, theirs in times]
+    ratios["all"] = [ratio for group in ratios.values() for ratio in group]
+    for group, row in ratios.items():
+        print(f"| {group} ({len(row)}) | {geometric_mean(row):.2f} | {max(row):.1f} |")
 
 
 def peak_megabytes(call):
@@ -132,6 +132,13 @@ def family(x, p):
     return (1 - x) ** p * np.exp(x)
 
 
+HARDER_FAMILIES = {
+    "x^p e^-x on a half line": (lambda x, p: x**p * np.exp(-x), 0, math.inf),
+    "x^p log x": (lambda x, p: x**p * np.log(x), 0, 1),
+    "a kink at p": (lambda x, p: np.exp(-abs(x - p)), 0, 2.1),
+}
+
+
 def batches(size, rounds):
     p, more = np.linspace(0.1, 2, size), np.linspace(0.1, 2, 10 * size)
     calls = [partial(autocc.integrate_many, family, -1, 1, args=q, tol=TOL) for q in (p, more)]
@@ -141,6 +148,18 @@ def batches(size, rounds):
     print(f"integrate_many: {size} integrals in {ours * 1e3:.0f} ms", end="; ")
     print(*(f"{peer / ours:.1f} times tanhsinh's speed; " for peer in theirs), end="")
     print(f"ten times as many take {tenfold / ours:.1f} times as long")
+    for name, (func, a, b) in HARDER_FAMILIES.items():
+        options = {"epsabs": 0, "epsrel": TOL, "limit": 500}
+        ours, looped = race(
+            [
+                partial(autocc.integrate_many, func, a, b, args=p, tol=TOL),
+                lambda f=func, a=a, b=b, options=options: [
+                    integrate.quad(f, a, b, q, **options) for q in p[::20].tolist()
+                ],
+            ],
+            rounds,
+        )
+        print(f"integrate_many, {name}: {ours / looped / 20:.2f} of the time of a loop over scipy")
     most = partial(autocc.integrate_many, family, -1, 1, args=np.linspace(0.1, 2, 100 * size))
     print(f"integrate_many: {100 * size} integrals need {peak_megabytes(most):.0f} MB")
 
@@ -171,17 +190,20 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="only check that everything runs")
     count, rounds, batch = (2, 1, 100) if parser.parse_args().quick else (40, 7, 10_000)
-    print(f"Relative tolerance {TOL}. Geometric means; times are over scipy quad's.\n")
+    print(f"Compiled: {autocc.COMPILED}. Geometric means; times are over scipy quad's.\n")
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
+        everyday_calls(rounds)
+        print()
         single_integrals(count, rounds)
     print()
     costly_calls(rounds)
-    nested(rounds)
     many_panels(batch)
     batches(batch, rounds)
     two_workers()
     importing(rounds)
+    print()
+    other_fronts(race, rounds)
 
 
 if __name__ == "__main__":

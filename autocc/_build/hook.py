@@ -23,7 +23,11 @@ class CompileEngine(BuildHookInterface):  # type: ignore[misc, type-arg, unused-
         if choice != "yes" and not compiler.compiler_works(scratch):
             self.app.display_warning("No working C compiler: autocc will run interpreted.")
             return
-        built = compiler.build(Path(self.root), scratch)
+        try:
+            built = compiler.build(Path(self.root), scratch)
+        except Exception as error:
+            advice = "Please report it. AUTOCC_COMPILE=no installs the interpreted engine."
+            raise RuntimeError(f"The compiler works, yet the engine did not build. {advice}") from error
         build_data["force_include"][str(built)] = f"autocc/{compiler.FILE_NAME}"
         build_data.update(pure_python=False, infer_tag=True)
 
