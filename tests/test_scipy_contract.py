@@ -73,7 +73,7 @@ def test_a_return_that_is_no_real_number(value):
         ({"a": math.nan}, ValueError, "limit a"),
         ({"b": math.nan}, ValueError, "limit b"),
         ({"a": "0"}, TypeError, "^a "),
-        ({"b": 1j}, TypeError, "^b "),
+        ({"b": None}, TypeError, "^b "),
         ({"b": np.ones(2)}, ValueError, "^b "),
         ({"tol": -1e-8}, ValueError, "tol"),
         ({"tol": math.nan}, ValueError, "tol"),
@@ -95,6 +95,11 @@ def test_a_return_that_is_no_real_number(value):
 def test_bad_input_is_named(front, arguments, kind, name):
     with pytest.raises(kind, match=name):
         front(**{"func": square, "a": 0, "b": 1} | arguments)
+
+
+def test_quad_refuses_a_complex_limit():
+    with pytest.raises(TypeError, match=r"^b "):
+        quad(square, 0, 1j)
 
 
 @pytest.mark.parametrize(

@@ -22,8 +22,7 @@ class Ledger:
         self._open, self._settled = [], []
 
     def panels(self) -> list[Panel]:
-        """Return them all, in a list that must not be changed."""
-        return self._open + self._settled if len(self._settled) else self._open
+        return self._open + self._settled
 
     def has_open_panels(self) -> bool:
         return len(self._open) > 0

@@ -25,6 +25,8 @@ LOUD_OFFSET = 1e-6
 CLOSER = 1e-3
 # An error this far below the acceptable one may be the rounding of an integral that is zero.
 SPECK = 1e-4
+# Such rounding is so erratic that most of it may be this far below its largest.
+ERRATIC = 1e-3
 # A probe departs from the model, for this test, at this many times the model's own noise.
 DEPARTS = 2.0
 # Relative noise below this does a rung no harm: it may be single precision, all over.
@@ -71,6 +73,8 @@ def series_is_noise(run: Run, panel: Panel, node: int) -> Asks[bool]:
     offset = max(offset, min(CLUSTER_ULPS * panel.map.grains[side], depth / 4))
     roughness, envelope = model.roughness(), model.envelope(level.t[node], level.u[node])
     height = EXPLAINS * roughness[node - 1] / level.sines[node] * abs(envelope)
+    if run.excess < SPECK and not is_faint(model):
+        height *= ERRATIC
     clusters = [[depth + sign * offset * step for step in CLUSTER] for sign in [1.0, -1.0]]
     if not (yield from are_rough(run, panel, side, clusters[:1], height, model, False)):
         return False

@@ -51,7 +51,7 @@ def suspect_spike(run: Run, panel: Panel) -> bool:
         may_matter = HIDDEN_GAIN * estimate.truncation > run.share
         if not (may_matter and is_untried(panel, SPIKE_FOLLOWED)):
             return False
-        witnesses.spike = node_at_cliff(panel)
+        witnesses.spike = node_at_cliff(panel, estimate.error)
         if not (witnesses.spike or panel.noisy):
             witnesses.spike = node_beside_pole(panel, model)
         if not witnesses.spike:
@@ -100,8 +100,8 @@ def _is_lone_cusp(lifts: Row, j: int) -> bool:
     return max(peak(lifts[max(j - 4, 0) : j - 2]), peak(lifts[j + 3 : j + 5])) < ISOLATED * lift
 
 
-def node_at_cliff(panel: Panel) -> int:
-    """Return a node beside which f stops dead, if as much again would exceed the error; else 0."""
+def node_at_cliff(panel: Panel, stake: float) -> int:
+    """Return a node beside which f stops dead, if as much again would exceed `stake`; else 0."""
     values, level = panel.values, panel.rule
     for j in range(2, level.n - 1):
         if values[j] and not (
@@ -109,7 +109,7 @@ def node_at_cliff(panel: Panel) -> int:
         ):
             beyond, inner = (level.t[j], j + 1) if values[j + 1] else (level.u[j], j - 1)
             abrupt = abs(values[j]) > CLIFF * abs(values[inner])
-            if abrupt and abs(values[j]) * beyond * panel.estimate.gain > panel.estimate.error:
+            if abrupt and abs(values[j]) * beyond * panel.estimate.gain > stake:
                 return j
     return 0
 

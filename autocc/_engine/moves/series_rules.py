@@ -7,6 +7,7 @@ from autocc._engine.checks.noise import (
     is_within_blur,
     leaves_only_noise,
 )
+from autocc._engine.checks.spikes import node_at_cliff
 from autocc._engine.ends import End
 from autocc._engine.models.assess import believe, is_wavy
 from autocc._engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, is_untried, note_attempt
@@ -65,6 +66,11 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
         return test_stairs(run, panel)
     if may_oscillate(run, panel):
         return sum_oscillation(run, panel)
+    if unresolved and _is_speck(run, panel) and can_test_series(panel):
+        return test_series(run, panel, model.roughest_node(), ALL_OVER)
+    if unresolved and _has_hidden_cliff(panel, model):
+        panel.witnesses.spike = node_at_cliff(panel, 0.0)
+        return follow_spike(run, panel)
     if unresolved and count_turns(panel.values) > n / 4:
         if _may_be_loud_noise(run, panel):
             return test_series(run, panel, model.roughest_node(), ALL_OVER)
@@ -95,6 +101,20 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
     return split_at(run, panel, [n >> 1] if unresolved else [n // 3, n >> 1, n - n // 3])
 
 
+def _is_speck(run: Run, panel: Panel) -> bool:
+    """What is far within an absolute tolerance, and of no one sign, may be the rounding of zero."""
+    if not run.excess < SPECK:
+        return False
+    return sum((one > 0) != (other > 0) for one, other in zip(panel.raw, panel.raw[1:])) > 2
+
+
+def _has_hidden_cliff(panel: Panel, model: Model) -> bool:
+    """Return whether f stops dead beside roughness that would keep the jump from being found."""
+    if not (is_untried(panel, SPIKE_FOLLOWED) and node_at_cliff(panel, 0.0)):
+        return False
+    return not model.stands_out(model.roughest_node()) or is_wavy(panel)
+
+
 def _doubling_will_do(run: Run, panel: Panel, decay: float) -> bool:
     """Return whether algebraic decay makes the error acceptable before a split would pay."""
     if not (
@@ -107,7 +127,6 @@ def _doubling_will_do(run: Run, panel: Panel, decay: float) -> bool:
 
 
 def _may_be_loud_noise(run: Run, panel: Panel) -> bool:
-    """What is far within an absolute tolerance may be the rounding of an integral that is zero."""
     return (run.excess < SPECK or not panel.can_double(PATIENT_LEVEL)) and can_test_series(panel)
 
 
