@@ -28,6 +28,7 @@ MULTIPLE = {
     "smooth": [
         ("m.exp(x + y)", (0, 1, 0, lambda x: 1 - x), 1),
         ("m.sin(x) * m.cos(y)", (0, PI, 0, 1), 2 * math.sin(1)),
+        ("1 / (1 + x + y)", SQUARE, math.log(27 / 16)),
         ("m.cos(10 * (x + y))", SQUARE, (2 * math.cos(10) - 1 - math.cos(20)) / 100),
         ("m.exp(-x * x - y * y)", (-5, 5, -5, 5), PI * math.erf(5) ** 2),
         ("m.exp(x + y + z)", (*SQUARE, 0, 1), (math.e - 1) ** 3),

@@ -20,7 +20,7 @@ figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.5), layout="constrained
 left.loglog(x, cdf(x))
 left.set(xlabel="x", ylabel="F(x)", title=f"From {cdf.neval} evaluations")
 right.loglog(x, np.maximum(errors / exact, 1e-16), ".", ms=2, label="relative error")
-right.axhline(cdf.error, color="C1", label="F.error")
+right.axhline(cdf.error, color="C1", label="F.error, which is absolute")
 right.set(xlabel="x", ylim=(5e-17, 1e-10))
 right.legend(loc="upper left")
 finish(figure)

@@ -32,6 +32,7 @@ DISC = (-1, 1, lambda x: -chord(x), chord)
         (lambda y, x: math.exp(x + 2 * y), SQUARE, (E - 1) * (E * E - 1) / 2),
         (lambda y, x: math.sin(x) * np.cos(y), (0, PI, 1, 0), -2 * math.sin(1)),
         (lambda y, x: 1e-200 * x * y, (1, 0, 0, lambda x: x), -1e-200 / 8),
+        (lambda y, x: np.cos(10 * (x + y)), SQUARE, (2 * math.cos(10) - 1 - math.cos(20)) / 100),
         (lambda y, x: 1 / np.hypot(x, y), SQUARE, 2 * math.asinh(1)),
         (lambda y, x: 1 / math.hypot(x, y), DISC, 2 * PI),
         (lambda y, x: (x * y) ** -0.9, SQUARE, 100),

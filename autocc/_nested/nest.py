@@ -197,7 +197,7 @@ def _answer(request: _Request) -> None:
     if record.at_floor and outer.tally.count >= record.next_review:
         panels = run.ledger.panels()
         if run.in_hand:
-            panels.append(run.in_hand)
+            panels = panels + [run.in_hand]  # the list may be the ledger's own
         inherited = integrate_sizes(record.errors, panels, run.weight)
         run.goal.atol = max((1 - INNER_SHARE) * outer.problem.goal.atol, inherited)
         record.next_review = int(REVIEW_GROWTH * outer.tally.count) if len(panels) else 0
