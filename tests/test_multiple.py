@@ -60,6 +60,14 @@ def test_a_closing_chord_is_followed_between_the_nodes():
     assert abs(value - 2 - 0.15 * PI) <= error
 
 
+def test_a_ridge_is_followed_to_where_no_search_would_meet_it():
+    def f(y, x):
+        return np.exp(-50 * (y - x) ** 2 - abs(x) / 50)
+
+    value, error = dblquad(f, -INF, INF, -INF, INF)
+    assert abs(value - 100 * math.sqrt(PI / 50)) <= error < 1e-10
+
+
 @pytest.mark.parametrize("tol", [1e-2, 1e-6])
 def test_inner_errors_count_and_tighten_when_the_outer_integral_cancels(tol):
     def f(y, x):

@@ -11,11 +11,9 @@ from autocc._nested.innermost import Innermost
 from autocc._nested.levels import Level
 from autocc._nested.needs import (
     INNER_SHARE,
-    follow_marks,
     has_faded,
     inner_goal,
     note_fading,
-    note_marks,
     note_size,
 )
 from autocc._nested.sections import InnerRecord, Section, has_value, integrate_sizes
@@ -130,8 +128,7 @@ class Nest:
         if section:
             section.place, section.member, section.remote = x, index, outer.is_remote(x)
             section.allowance, edges = request.allowance, section.problem.edges
-            if len(record.marks):
-                follow_marks(record, x, section)
+            record.marks.cut(x, edges)
             section.searches = outer.searches and not outer.is_searching()
             if section.searches and turn != SEARCHED and edges[-1] - edges[0] > WIDE:
                 section.searches, request.turns[index] = False, -1.0
@@ -183,7 +180,7 @@ def _take(request: _Request, section: Section) -> None:
         outer.run().may_search = False
         note_size(outer, record, x, outcome.mass)
     if len(outcome.panels) > 2:
-        note_marks(record, x, outcome.panels)
+        record.marks.note(x, outcome)
     goal = section.problem.goal
     record.at_floor = record.at_floor or error > max(goal.rtol * abs(value), goal.atol)
     if outcome.status is not Status.CONVERGED and error * outer.distance(x) > record.culprit_cost:

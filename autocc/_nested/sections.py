@@ -6,8 +6,9 @@ from autocc._calling.steered import SteeredTask
 from autocc._engine.outcome import Outcome
 from autocc._engine.panel import Panel
 from autocc._engine.weights.base import Weight
+from autocc._nested.marks import Marks
 from autocc._numerics.floats import INF, NAN, peak
-from autocc._numerics.rows import Row, absolute_dot
+from autocc._numerics.rows import absolute_dot
 
 
 class Section(SteeredTask):
@@ -49,12 +50,11 @@ class InnerRecord:
     faded: tuple[float, float] = (-INF, INF)  # the nearest on either side with next to no mass
     at_floor: bool = False  # some could not be as accurate as was wanted
     next_review: int = 0  # when there are this many, see how accurate the section can be
-    marked_places: Row  # in order: those that found something that is easily missed...
-    marks: list[Row]  # ...and where
+    marks: Marks
 
     def __init__(self) -> None:
         self.errors, self.masses, self.broken = {}, {}, {}
-        self.marked_places, self.marks = [], []
+        self.marks = Marks()
 
 
 def integrate_sizes(sizes: dict[float, float], panels: list[Panel], weight: Weight) -> float:
