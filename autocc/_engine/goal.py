@@ -13,6 +13,8 @@ LOOSE = 1e-9
 # What the samples do not resolve may be the skirt of a much larger feature. Work goes on as if
 # such an error were this many times larger, which is cheap since trouble is located, not bisected.
 SUSPICION = 300.0
+# An error this far below the acceptable one may be the rounding of an integral that is zero.
+SPECK = 1e-4
 # scipy's default for both of its tolerances.
 SCIPY_TOL = 1.49e-8
 # Once the error is acceptable, so many evaluations, or this share, follow up what is suspect...

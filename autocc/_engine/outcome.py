@@ -3,7 +3,7 @@
 import attrs
 
 from autocc._engine.checks.voids import judge_voids
-from autocc._engine.goal import Goal
+from autocc._engine.goal import SPECK, Goal
 from autocc._engine.panel import Panel, in_order
 from autocc._engine.run import Run
 from autocc._engine.waves.signs import discard_aliased
@@ -61,6 +61,9 @@ def conclude(run: Run) -> Outcome:
     else:
         outcome.value, outcome.error = value, _error(panels, run.stopped)
         outcome.status = Status.CONVERGED
+        if abs(value) < outcome.error < SPECK * goal.fallback_atol and _is_all_noise(panels):
+            # Digits of noise would keep an outer integral busy.
+            outcome.value, outcome.error = 0.0, outcome.error + abs(value)
         if not outcome.error <= goal.aim(value, outcome.mass) < INF:
             worst = outcome.blamed_panel()
             excuse = worst.verdict.status if worst and worst.verdict else None
@@ -79,6 +82,10 @@ def _error(panels: list[Panel], stopped: Status | None) -> float:
         if (panel.verdict.status if panel.verdict else stopped) is Status.BUDGET:
             estimate.error = max(estimate.error, min(estimate.doubt, estimate.mass))
     return total([panel.estimate.error for panel in panels])
+
+
+def _is_all_noise(panels: list[Panel]) -> bool:
+    return all(panel.noisy for panel in panels)
 
 
 def _any_has(panels: list[Panel], status: Status) -> bool:

@@ -4,6 +4,7 @@ from autocc._engine.asks import Asks
 from autocc._engine.checks.clusters import CLUSTER, are_rough, cluster_beside, has_steps
 from autocc._engine.checks.gaps import departures
 from autocc._engine.ends import BLUR_ULPS
+from autocc._engine.goal import SPECK
 from autocc._engine.panel import Panel
 from autocc._engine.run import Run
 from autocc._numerics.chebyshev import rule
@@ -23,9 +24,7 @@ FAINT_OFFSET = 0.02
 LOUD_OFFSET = 1e-6
 # Between the knots of any table with less than a million of them, a cluster is this much narrower.
 CLOSER = 1e-3
-# An error this far below the acceptable one may be the rounding of an integral that is zero.
-SPECK = 1e-4
-# Such rounding is so erratic that most of it may be this far below its largest.
+# The rounding of an integral that is zero is so erratic that most of it may be this far below its largest.
 ERRATIC = 1e-3
 # A probe departs from the model, for this test, at this many times the model's own noise.
 DEPARTS = 2.0

@@ -1,7 +1,8 @@
 """Moves that test for noise, and that stop work where it is found."""
 
 from autocc._engine.checks.clusters import has_steps
-from autocc._engine.checks.noise import SPECK, error_at_half, find_gap_noise, series_is_noise
+from autocc._engine.checks.noise import error_at_half, find_gap_noise, series_is_noise
+from autocc._engine.goal import SPECK
 from autocc._engine.models.assess import believe
 from autocc._engine.moves.attempts import (
     AVERAGING,

@@ -1,7 +1,6 @@
 """The rules for coefficients that decay slowly or not at all: find where the trouble is."""
 
 from autocc._engine.checks.noise import (
-    SPECK,
     is_faint,
     is_known_noise,
     is_within_blur,
@@ -9,6 +8,7 @@ from autocc._engine.checks.noise import (
 )
 from autocc._engine.checks.spikes import node_at_cliff
 from autocc._engine.ends import End
+from autocc._engine.goal import SPECK
 from autocc._engine.models.assess import believe, is_wavy
 from autocc._engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, is_untried, note_attempt
 from autocc._engine.moves.denoising import (
@@ -66,7 +66,7 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
         return test_stairs(run, panel)
     if may_oscillate(run, panel):
         return sum_oscillation(run, panel)
-    if unresolved and _is_speck(run, panel) and can_test_series(panel):
+    if not is_faint(model) and _is_speck(run, panel) and can_test_series(panel):
         return test_series(run, panel, model.roughest_node(), ALL_OVER)
     if unresolved and _has_hidden_cliff(panel, model):
         panel.witnesses.spike = node_at_cliff(panel, 0.0)
