@@ -19,16 +19,29 @@ cdef extern from "Python.h":
     #define wrapped(index, size) ((index) < 0 ? (index) + (size) : (index))
     /* Spelt out, so that a block stays in registers, two or more entries to each. */
     #define EACH_OF_BLOCK(step) step(0) step(1) step(2) step(3) step(4) step(5) step(6) step(7)
-    #define ADD_MULTIPLE(k) sums[k] += row[k] * x;
     #define CLENSHAW_STEP(k) older[k] = (c - older[k]) + x[k] * newer[k];
-    static inline void add_multiple(double *sums, double *row, double x) {
-        EACH_OF_BLOCK(ADD_MULTIPLE)
+    #define ADD_MULTIPLE(k) first[k] += entry[k] * sum; second[k] += entry[8 + k] * difference;
+    #define INTERLEAVE(k) sums[2 * k] = first[k]; sums[2 * k + 1] = second[k];
+    /* The loader picks wider registers where there are any. The order of the sums is the same. */
+    #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+    __attribute__((target_clones("avx", "default")))
+    #endif
+    static void apply_band(
+        double *entry, double *x, Py_ssize_t last, Py_ssize_t kept, double parity, double *sums
+    ) {
+        double first[8] = {0}, second[8] = {0};
+        for (Py_ssize_t j = 0; j < kept; j++, entry += 16) {
+            double mirrored = parity ? parity * x[last - j] : 0;
+            double sum = x[j] + mirrored, difference = x[j] - mirrored;
+            EACH_OF_BLOCK(ADD_MULTIPLE)
+        }
+        EACH_OF_BLOCK(INTERLEAVE)
     }
     static inline void clenshaw_step(double *older, double *newer, double *x, double c) {
         EACH_OF_BLOCK(CLENSHAW_STEP)
     }
     """
-    void add_multiple(double *, double *, double) noexcept
+    void apply_band(double *, double *, Py_ssize_t, Py_ssize_t, double, double *) noexcept
     void clenshaw_step(double *, double *, double *, double) noexcept
     object PyObject_Init(PyObject *, PyTypeObject *)
     void PyObject_Free(void *)
@@ -117,6 +130,9 @@ cdef class Row:
     cdef Row sliced(self, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t step):
         cdef Py_ssize_t i, size = PySlice_AdjustIndices(self.size, &start, &stop, step)
         cdef Row row = unfilled(size)
+        if step == 1:
+            memcpy(row.data, self.data + start, size * sizeof(double))
+            return row
         for i in range(size):
             row.data[i] = self.data[start + i * step]
         return row
@@ -196,24 +212,6 @@ cdef class Matrix:
             sums += 2 * BLOCK
         image.size = self.height
         return image
-
-
-cdef void apply_band(
-    double *entry, double *x, Py_ssize_t last, Py_ssize_t kept, double parity, double *sums
-) noexcept:
-    cdef double first[BLOCK]
-    cdef double second[BLOCK]
-    cdef double mirrored
-    cdef Py_ssize_t j, k
-    for k in range(BLOCK):
-        first[k] = second[k] = 0
-    for j in range(kept):
-        mirrored = parity * x[last - j] if parity else 0
-        add_multiple(first, entry, x[j] + mirrored)
-        add_multiple(second, entry + BLOCK, x[j] - mirrored)
-        entry += 2 * BLOCK
-    for k in range(BLOCK):
-        sums[2 * k], sums[2 * k + 1] = first[k], second[k]
 
 
 cdef Matrix new_Matrix(entries):

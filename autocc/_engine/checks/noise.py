@@ -24,7 +24,7 @@ FAINT_OFFSET = 0.02
 LOUD_OFFSET = 1e-6
 # Between the knots of any table with less than a million of them, a cluster is this much narrower.
 CLOSER = 1e-3
-# The rounding of an integral that is zero is so erratic that most of it may be this far below its largest.
+# The rounding of a zero integral is so erratic that most of it may be this far below its peak.
 ERRATIC = 1e-3
 # A probe departs from the model, for this test, at this many times the model's own noise.
 DEPARTS = 2.0

@@ -7,9 +7,9 @@ from autocc._engine.goal import RESOLVED
 from autocc._engine.moves.attempts import SPIKE_FOLLOWED, is_untried
 from autocc._engine.panel import Panel
 from autocc._engine.run import Run
-from autocc._numerics.floats import INF, NAN, ROUNDING, TINY, UNDERFLOW, peak, smallest
+from autocc._numerics.floats import INF, NAN, ROUNDING, TINY, UNDERFLOW, count_below, peak, smallest
 from autocc._numerics.model import Model
-from autocc._numerics.rows import Row, argsort, log, sqrt
+from autocc._numerics.rows import Row, log, sqrt
 
 # No resolved function, nor noise, stands this far above the samples on both sides.
 TOWERING = 1e6
@@ -63,17 +63,27 @@ def suspect_spike(run: Run, panel: Panel) -> bool:
 
 def towering_sample(panel: Panel, faint: bool) -> float:
     """Return the x of a sample that dwarfs one nearby on each side, or NaN."""
-    x, raw = panel.x + panel.witnesses.x, panel.raw + panel.witnesses.raw
-    order, reach = argsort(x), FAINT_REACH if faint else 2
-    ratio = FAINT_TOWERING if faint else TOWERING
-    heights, tallest, place = [abs(raw[index]) for index in order], 0.0, NAN
-    for k in range(2, len(heights) - 2):
-        height = heights[k] - UNDERFLOW
-        if tallest < height < INF and heights[k - 1] <= heights[k] >= heights[k + 1]:
-            before, after = heights[max(k - reach, 0) : k - 1], heights[k + 2 : k + reach + 1]
-            if height > ratio * max(smallest(before), smallest(after)):
-                tallest, place = height, x[order[k]]
+    heights, tallest, place = [abs(y) for y in panel.raw], 0.0, NAN
+    for j in range(2, len(heights) - 2):
+        if heights[j] > tallest and _towers(heights[j], heights, j - 1, j + 1, faint):
+            tallest, place = heights[j], panel.x[j]
+    for x, y in zip(panel.witnesses.x, panel.witnesses.raw):
+        j = count_below(panel.x, x)
+        if (
+            1 < j < len(heights) - 1
+            and abs(y) > tallest
+            and _towers(abs(y), heights, j - 1, j, faint)
+        ):
+            tallest, place = abs(y), x
     return place
+
+
+def _towers(height: float, heights: Row, before: int, after: int, faint: bool) -> bool:
+    if not (heights[before] <= height >= heights[after] and UNDERFLOW < height < INF):
+        return False
+    reach, ratio = (FAINT_REACH, FAINT_TOWERING) if faint else (2, TOWERING)
+    left, right = heights[max(before + 1 - reach, 0) : before + 1], heights[after : after + reach]
+    return height > ratio * max(smallest(left), smallest(right))
 
 
 def node_beside_pole(panel: Panel, model: Model) -> int:
