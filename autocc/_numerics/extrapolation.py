@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 from autocc._numerics.floats import INF, NAN, all_finite, count_below, largest, off_whole, smallest
 from autocc._numerics.model import Law
-from autocc._numerics.rows import Row, divide, multiply, power
+from autocc._numerics.rows import Row, divide, expm1, log, multiply, power
 
 # Orders closer than this are one order; removing it twice would waste a level.
 SAME_ORDER = 1e-9
@@ -36,7 +36,7 @@ def richardson_table(sums: Row, orders: Row) -> Table:
     """Return R(j, 2^k n) as table[j][k], from sums at n, 2n, 4n, ... (Wang, Algorithm 1)."""
     table, column = [sums], sums
     for order in orders[: len(sums) - 1]:
-        gain = power(2.0, order + 1) - 1
+        gain = expm1((order + 1) * log(2.0))
         column = [fine + divide(fine - coarse, gain) for coarse, fine in zip(column, column[1:])]
         table.append(column)
     return table
@@ -104,3 +104,20 @@ def settled_limit(table: Table, noise: float) -> tuple[float, float]:
         if max(last, before) < change:
             value, change = column[-1], max(last, before)
     return value, change
+
+
+def best_entry(table: Table) -> tuple[float, float]:
+    """Return the last entry of the column that has converged best, and its error.
+
+    An entry is judged by the one above it and by the one before it, since either may agree with it
+    by accident.
+    """
+    value, spread = table[0][-1], INF
+    for index, column in enumerate(table):
+        if len(column) < 2 or not all_finite(column[-2:]):
+            break
+        neighbour = table[index - 1] if index else [INF] + column[:-2]
+        change = max(abs(column[-1] - column[-2]), abs(column[-1] - neighbour[-1]))
+        if change < spread:
+            value, spread = column[-1], change
+    return value, spread
