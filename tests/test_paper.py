@@ -5,10 +5,10 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-from references import Case, Recorder, jacobi
+from references import INF, Case, Recorder, jacobi, two_sided
 from scipy.fft import dct
 
-from autocc import clenshaw_curtis, integrate, richardson
+from autocc import Status, clenshaw_curtis, integrate, richardson
 from autocc._numerics.extrapolation import decay_orders, epsilon_table
 from autocc._numerics.model import Law
 
@@ -66,12 +66,82 @@ def test_each_method_in_the_driver(case, exponents, d, method):
         assert all((panel.method == method) == (method != "auto") for panel in result.panels)
 
 
-def test_auto_extrapolates_where_no_fit_holds():
-    result = integrate(lambda x: np.sqrt(x) + (1 - x) ** 0.3, 0, 1, tol=1e-4)
+@pytest.mark.parametrize("method", ["richardson", "epsilon"])
+@pytest.mark.parametrize(
+    "case",
+    [
+        Case("(1-x)**-0.8*exp(x)", 0, 1, jacobi(0, -0.8, 1, 0, 1)),
+        Case("log(x)/sqrt(x)", 0, 1, -4),
+        Case("abs(x-0.3)**0.4", 0, 1, two_sided(0.4, 0.3), {"points": [0.3]}),
+        Case("abs(x-0.3)**-0.4", 0, 1, two_sided(-0.4, 0.3)),
+        Case("x**-0.5/(1+x)", 0, INF, mp.pi),
+        Case("exp(x)", 0, 1, jacobi(0.3, 0, 1, 0, 1), {"weight": "alg", "wvar": (0.3, 0)}),
+        Case("exp(x)", 0, 1, mp.e - 1),
+    ],
+    ids=str,
+)
+def test_no_fit_supplies_a_value_under_a_chosen_method(case, method):
+    result = integrate(case.function(), case.a, case.b, method=method, **case.options)
+    assert result.success
+    assert case.miss(result.value) <= result.error
+    assert {panel.method for panel in result.panels} <= {method, "polynomial"}
+    for panel in result.panels:
+        assert panel.method != method or panel.value in [column[-1] for column in panel.table]
+
+
+@each_example
+def test_richardson_stops_when_its_table_has_converged(case, exponents, d):
+    loose, tight = (
+        integrate(case.function(), -1, 1, method="richardson", tol=tol) for tol in (1e-5, 1e-10)
+    )
+    assert loose.neval < tight.neval < 550
+    assert tight.panels[0].d_k[:3] == pytest.approx(d)
+
+
+def test_a_table_that_cannot_reach_the_tolerance_says_so():
+    result = integrate(lambda x: x**-0.9999, 0, 1, method="epsilon")
+    assert not result.success
+    assert "fit" not in " ".join(panel.method for panel in result.panels)
+
+
+@pytest.mark.parametrize("budget", [40, 80, 150])
+def test_a_table_that_is_cut_short_says_so(budget):
+    case = EXAMPLES[1][0]
+    result = integrate(case.function(), -1, 1, method="richardson", max_evals=budget)
+    assert result.status is Status.BUDGET
+    assert case.miss(result.value) <= result.error
+
+
+def test_a_wrong_exponent_is_not_believed():
+    result = integrate(np.sqrt, 0, 1, method="richardson", exponents={0: 0.3})
+    assert result.panels[0].d_k[0] == 2
+    assert abs(result.value - 2 / 3) <= result.error < 1e-12
+
+
+GENERAL = [
+    (Case("sqrt(x)+(1-x)**0.3", 0, 1, 2 / 3 + 1 / 1.3), 1e-4, (1.6, 2, 3.6)),
+    (Case("exp(-x**0.37)", 0, 1, mp.gammainc(1 / 0.37, 0, 1) / 0.37), 1e-6, (1.74, 2.48, 3.22)),
+    (Case("x**0.4*(1-x**0.7)**0.3", 0, 1, mp.beta(2, 1.3) / 0.7), 1e-7, (1.6, 1.8, 3.2)),
+    (Case("x**x", 0, 1, mp.quad(lambda x: x**x, [0, 1])), 1e-6, (3, 5, 5)),
+    (Case("log(x)*log1p(-x)", 0, 1, 2 - mp.zeta(2)), 1e-6, (3, 5, 7)),
+]
+
+
+@pytest.mark.parametrize(("case", "tol", "d"), GENERAL, ids=str)
+def test_auto_extrapolates_where_no_fit_holds(case, tol, d):
+    result = integrate(case.function(), 0, 1, tol=tol)
     (panel,) = result.panels
     assert panel.method == "richardson"
-    assert panel.d_k[:3] == pytest.approx((1.6, 2, 3.6), abs=0.01)
-    assert abs(result.value - (2 / 3 + 1 / 1.3)) <= result.error
+    assert panel.d_k[:3] == pytest.approx(d, abs=0.01)
+    assert case.miss(result.value) <= result.error
+
+
+@pytest.mark.parametrize("place", [1e-7, 2e-5, 2e-3, 0.4, 0.9999])
+@pytest.mark.parametrize("height", [1e-3, 0.07])
+def test_a_jump_is_not_extrapolated_over(place, height):
+    case = GENERAL[3][0]
+    result = integrate(lambda x: x**x + height * (x < place), 0, 1, tol=1e-6)
+    assert case.miss(result.value - height * place) <= result.error
 
 
 def test_auto_uses_epsilon_where_floats_run_out():

@@ -49,7 +49,7 @@ def accelerate(run: Run, may_split: bool) -> Asks[bool]:
         converged = yield from _follow_table(run, panel, noise[index], panels[index:])
         panel.evaluations += run.tally.count - spent
         panel.settle(Status.NOISE)
-        if may_split and not (converged or panel.noisy):
+        if may_split and not (converged or panel.noisy) and ROOM_ULPS * panel.blur() < LONGEST:
             stuck.append(panel)
     for panel in stuck:
         pieces = yield from split(run, panel, [_shorter(run, panel)])
@@ -59,6 +59,7 @@ def accelerate(run: Run, may_split: bool) -> Asks[bool]:
         )
         run.ledger.add(others + pieces)
     run.ledger.reopen()
+    run.deadline = run.last_deadline = INF  # the new pieces start afresh
     return len(stuck) > 0
 
 

@@ -26,7 +26,7 @@ MULTIPLES = 5
 # The terms that test an expansion against the samples, and how many of the samples are to spare.
 MOST_TERMS = 10
 SPARE = 4
-# A jump is tried below so many of the outermost nodes but the last, and above so many rungs.
+# A jump is tried above so many of the outermost nodes, and above so many rungs.
 JUMPS_AMONG_NODES = 1
 JUMPS_IN_GAP = 4
 # Terms whose exponents are closer than this stand in for each other.
@@ -119,9 +119,8 @@ def _hidden_jump(samples: Ladder, columns: list[Row], first: Law, node_count: in
     The terms can mimic much of a jump, so the residual alone would understate it.
     """
     residual, strength, worst = LeastSquares(columns).residual, min(first.exponent, 0.0), 0.0
-    for index in range(
-        node_count - JUMPS_AMONG_NODES, min(node_count + JUMPS_IN_GAP, samples.count())
-    ):
+    last = min(node_count + JUMPS_IN_GAP, samples.count())
+    for index in range(node_count - JUMPS_AMONG_NODES, last):
         # In the rows' own scale, it is a jump in the strongest term's factor.
         jump = [float(k >= index) for k in range(samples.count())]
         height = divide(residual, LeastSquares([*columns[:-1], jump]).residual)
@@ -143,11 +142,10 @@ def _columns(samples: Ladder, laws: list[Law]) -> list[Row]:
     strength = min(first.exponent, 0.0)
     columns: list[Row] = []
     for k in range(count):
-        column = [
-            power(d, exponents[k] - strength) * power(-log(d), logs[k]) for d in samples.depths
-        ]
+        exponent, log_power = exponents[k] - strength, logs[k]
+        column = [power(d, exponent) * power(-log(d), log_power) for d in samples.depths]
         size = peak(column)
-        columns.append([y / size for y in column])
+        columns.append([divide(y, size) for y in column])
     columns.append([y * power(d, -strength) for d, y in zip(samples.depths, samples.values)])
     return columns
 

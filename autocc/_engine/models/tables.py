@@ -2,7 +2,7 @@
 
 from autocc._engine.estimate import WINDOWED_SUMS, Acceleration
 from autocc._engine.models.assess import record_level
-from autocc._engine.panel import SHARP, Panel
+from autocc._engine.panel import Panel
 from autocc._engine.run import EPSILON
 from autocc._engine.weights.base import Weight
 from autocc._numerics.chebyshev import rule
@@ -12,8 +12,13 @@ from autocc._numerics.model import Law, Laws
 from autocc._numerics.powers import slope_between
 from autocc._numerics.rows import Row, absolute_dot, divide, dot, power
 
-# On the spread of a table's last entries.
+# On the spread of a table's last entries. Epsilon's columns are the more erratic.
 SAFETY = 2.0
+EPSILON_SAFETY = 5.0
+# The later columns of a table magnify rounding by about this.
+COLUMN_GAIN = 3.0
+# A local exponent beyond this is no power law, or one on which the rounding of a node costs little.
+STEEPEST = 2.0
 
 
 def has_plain_sums(panel: Panel, weight: Weight) -> bool:
@@ -36,14 +41,16 @@ def level_sums(panel: Panel) -> Row:
 
 def _at_exact_nodes(panel: Panel) -> Row:
     """Undo the rounding of the nodes next to an end other than 0, along the local power law."""
-    values, n, t = panel.values.copy(), panel.rule.n, panel.rule.t
+    values, n, t, laws = panel.values.copy(), panel.rule.n, panel.rule.t, panel.laws()
     for side in (0, 1):
-        if panel.ends[side].is_finite() and panel.map.grains[side] > EPS * SHARP:
-            for k in range(1, n >> 2):
-                here, inner = (n - k, n - k - 1) if side else (k, k + 1)
-                slope = slope_between(t[k], panel.values[here], t[k + 1], panel.values[inner])
-                if abs(slope) < 2:
-                    values[here] *= power(divide(t[k], panel.map.depth(side, panel.x[here])), slope)
+        if not panel.ends[side].is_coarse() or (laws[1 - side] and not laws[side]):
+            continue
+        depths = panel.map.depths(side, panel.x)
+        for k in range(1, n - 1 if laws[side] and not laws[1 - side] else n >> 1):
+            here, inner = (n - k, n - k - 1) if side else (k, k + 1)
+            slope = slope_between(depths[here], values[here], depths[inner], values[inner])
+            if abs(slope) < STEEPEST:
+                values[here] *= power(divide(t[k], depths[here]), slope)
     return values
 
 
@@ -73,10 +80,11 @@ def read_table(panel: Panel, acceleration: Acceleration) -> tuple[float, float]:
     value, spread = best_entry(acceleration.table)
     # Rounding is magnified as far as the table reaches; epsilon must find the ratio too.
     reach = 1 / (1 - slowest)
-    rounding *= reach if len(orders) else reach * reach / 4
+    rounding *= reach * (COLUMN_GAIN if len(orders) else COLUMN_GAIN + reach)
+    safety = SAFETY if len(orders) else EPSILON_SAFETY
     if spread > rounding:  # it may be what is left of the slowest component, with much to come
-        return value, SAFETY * spread * max(reach - 1, 1.0) + rounding
-    error = SAFETY * spread + rounding
+        return value, safety * spread * max(reach - 1, 1.0) + rounding
+    error = safety * spread + rounding
     for law in acceleration.laws:
         if law and len(orders) and reach > 2:  # then rounding can hide a wrong order
             error += abs(value - sums[-1]) * (law.uncertainty + EPS) / (1 + law.exponent)

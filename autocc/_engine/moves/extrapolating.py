@@ -31,6 +31,8 @@ NODES_WITHOUT_RUNGS = 9
 EDGE = 100.0
 # On the whole error, since no model vouches for the samples between the ends and the middle.
 SAFETY = 2.0
+# A faint feature there may cost this many times more. That is reported, as far as the aim allows.
+MARGIN = 5.0
 # A singular end shows in the roughness of so many nodes, or of a quarter of them.
 SKIRT = 10
 # Roughness in the middle that is above this share of the ends' is trouble of its own.
@@ -68,7 +70,7 @@ def try_extrapolation(run: Run, panel: Panel) -> Move:
             hear_witnesses(panel, run.weight)
             if not panel.estimate.witness:
                 panel.estimate.gaps = (0.0, 0.0)
-                adopt(panel, acceleration, value, error)
+                adopt(panel, acceleration, value, max(error, min(MARGIN * error, run.share)))
             return [panel]
         doublings = log(top / panel.rule.n) / log(2.0)
         if not (error < run.share * power(GAIN, doublings) and panel.can_double(top)):
