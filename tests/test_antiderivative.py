@@ -13,6 +13,7 @@ from autocc import Status, antiderivative
 EASY = [
     (np.cos, np.sin, 0, 300),
     (lambda x: x**-0.9 * exp(-x), lambda x: special.gammainc(0.1, x) * math.gamma(0.1), 0, inf),
+    (lambda x: x**2.5 * exp(-x), lambda x: special.gammainc(3.5, x) * math.gamma(3.5), 0, inf),
     (lambda x: log(x) / sqrt(x), lambda x: 2 * sqrt(x) * (log(x) - 2), 0, 1),
     (lambda x: log(x) ** 2, lambda x: x * (log(x) ** 2 - 2 * log(x) + 2), 0, 1),
     (lambda x: x**-0.3 + x**0.21, lambda x: x**0.7 / 0.7 + x**1.21 / 1.21, 0, 1),
@@ -57,7 +58,7 @@ def test_error_bounds_every_x(case, tol):
         assert result.error <= (tol or 1e-12) * abs(exact(x)).max() or f is np.cos
 
 
-@pytest.mark.parametrize("p", [-0.95, -0.5, 0, 0.3, 1, 2, 7.7])
+@pytest.mark.parametrize("p", [-0.95, -0.5, 0, 0.3, 1, 1.3, 2, 7.7])
 @pytest.mark.parametrize(("a", "b"), [(0, 5), (0, -inf), (2, 3)])
 def test_relative_accuracy_next_to_a_power(p, a, b):
     x = a + np.sign(b - a) * np.geomspace(1e-15 if a else 1e-30, 1, 200)

@@ -9,10 +9,11 @@ from typing import Any
 
 from autocc._engine.ends import Remainder
 from autocc._engine.maps import EVEN_FOLDS, IteratedLog
+from autocc._engine.models.products import with_low_powers
 from autocc._engine.models.remainders import remainder_estimate
 from autocc._engine.panel import Panel
 from autocc._numerics.floats import EPS, INF, NAN, PI, inward, largest, peak, smallest
-from autocc._numerics.model import Model, Terms
+from autocc._numerics.model import PRODUCT_FIT, Model, Terms
 from autocc._numerics.rows import (
     Row,
     chebyshev_series,
@@ -59,12 +60,13 @@ class Cells:
             self._add_power(a, b, int(b == INF), panel.map.anchor, 1.0, value)
             self._add_vagueness(a, b, _unevenness(panel, value))
             return
-        self.add_model(panel, model, 1.0)
+        is_high = model.form == PRODUCT_FIT and max(model.powers[0], model.powers[1]) > 1
+        self.add_model(panel, model, with_low_powers(panel, model) if is_high else model, 1.0)
         self.error += abs(value - panel.map.scale * model.mean)
         # The rounding of a depth moves x by this much of the panel.
         self.error += EPS * panel.map.scale * peak(_moments(panel))
 
-    def add_model(self, panel: Panel, model: Model, factor: float) -> None:
+    def add_model(self, panel: Panel, model: Model, rival: Model, factor: float) -> None:
         placement, count = panel.map, max(model.rule.n // (2 * NODES_PER_CELL), 1)
         gain = factor * placement.scale
         depths = [sin(PI * k / count / 4) ** 2 for k in range(count)] + [0.5]
@@ -80,7 +82,11 @@ class Cells:
                 kind, bend = "iterated", EVEN_FOLDS if is_top else -EVEN_FOLDS - placement.span
             for k in range(count):
                 start, width = depths[k], depths[k + 1] - depths[k]
-                parts = _components(model, side, start, width, gain)
+                chosen = _sharper(model, rival, side, start + width)
+                if not k and chosen is not model and model.powers[side] > 1:
+                    chosen = model  # for its relative accuracy, at this price
+                    self.error += gain * width * model.factor(side, width) * _blur(model)
+                parts = _components(chosen, side, start, width, gain)
                 low, high = min(x[k], x[k + 1]), max(x[k], x[k + 1])
                 self.rows.append(
                     (low, high, kind, side, end, anchor, length, bend, start, width, NAN, parts)
@@ -135,6 +141,16 @@ def _unevenness(panel: Panel, value: float) -> float:
 
 def _moments(panel: Panel) -> Row:
     return [y * min(t, 1 - t) for y, t in zip(panel.values[1:-1], panel.rule.t[1:-1])]
+
+
+def _sharper(model: Model, rival: Model, side: int, depth: float) -> Model:
+    """A quotient by a high power is the better where that power is small, but not further in."""
+    own, other = _blur(model) * model.factor(side, depth), _blur(rival) * rival.factor(side, depth)
+    return model if own <= other else rival
+
+
+def _blur(model: Model) -> float:
+    return model.tail + EPS * model.mass
 
 
 def _components(model: Model, side: int, start: float, width: float, gain: float) -> Any:

@@ -127,6 +127,5 @@ def _restored(quotient: Outcome, side: int, length: float, exponent: float) -> C
         return None
     left, right = model.powers[0], model.powers[1]
     model.powers = (left, right + exponent) if side else (left + exponent, right)
-    cells.add_model(panel, model, power(panel.map.scale / length, exponent))
-    cells.error = panel.estimate.error
+    cells.add_model(panel, model, model, power(panel.map.scale / length, exponent))
     return None if panel.ends[side].remainder else cells

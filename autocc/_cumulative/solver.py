@@ -16,8 +16,8 @@ from autocc._fronts.arguments import read_goal, read_problem
 from autocc._fronts.numbers import count_limit
 from autocc._status import Status
 
-# The run aims this far below the tolerance: at the margin for parts, and room for rounding.
-STRICTER = 1.25 * PARTIAL_MARGIN
+# The run aims this far below the tolerance: at the margin for parts, and room for rounding and the head.
+STRICTER = 1.5 * PARTIAL_MARGIN
 
 
 class _Modelled(Weight):
@@ -58,6 +58,7 @@ def solve_cells(func: Any, a: float, b: float, args: Any, exponents: Any, option
     return (
         [cells.rows for cells in parts],
         head,
+        [outcome.value for outcome in (task.real, task.imaginary) if outcome],
         error if whole.error < error else whole.error,
         (asked.rtol, max(asked.atol, STRICTER * FLOOR * whole.mass)),
         task.tally.count,

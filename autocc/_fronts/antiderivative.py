@@ -13,10 +13,14 @@ from autocc._fronts.numbers import DEFAULT_MAX_EVALS, limit_value
 from autocc._fronts.options import Options
 from autocc._status import Status
 
+# Next to a, cells with relative accuracy may move a value by this share of the error.
+HEAD_LEEWAY = 0.125
+
 
 class _Solved(NamedTuple):
     cells: list[list[Any]]  # of the real part, and of any imaginary one
     head: list[list[Any]]  # the same, for a stretch next to a that has cells of its own
+    totals: list[float]  # of the parts, over the sorted range
     error: float
     tolerances: tuple[float, float]  # relative and absolute
     neval: int
@@ -51,7 +55,8 @@ class Antiderivative:
                 part[:] = table(flat)
                 for head in self._heads[index : index + 1]:
                     near = (head.low <= flat) & (flat <= head.high)
-                    part[near] = head(flat[near])
+                    leeway = HEAD_LEEWAY * self.error
+                    part[near] = head(flat[near]).clip(part[near] - leeway, part[near] + leeway)
                 part[flat == self.b], part[flat == self.a] = table.total, 0.0
         values = values.reshape(points.shape)
         if np.ma.isMaskedArray(x):
@@ -124,7 +129,10 @@ def antiderivative(
             [Table(rows, start > stop) for rows in parts] if all(parts) else []
             for parts in (solved.cells, solved.head)
         )
-    error = solved.error + sum(table.rounding for table in tables if math.isfinite(solved.error))
+    error = solved.error
+    for table, total in zip(tables, solved.totals if math.isfinite(error) else ()):
+        error += table.rounding + abs(table.total - (-total if start > stop else total))
+    error /= 1 - HEAD_LEEWAY * bool(heads)
     status, message = _verdict(solved, error, math.hypot(*(table.largest for table in tables)))
     success = status is Status.CONVERGED
     return Antiderivative(start, stop, error, solved.neval, success, status, message, tables, heads)

@@ -1,6 +1,7 @@
 """Climb to the peaks of log f. Its slope shows them from afar, where f itself is only zeros."""
 
 from autocc._engine.ends import PROBE_ULPS
+from autocc._logs.rounding import LOG_FLOOR
 from autocc._numerics.chebyshev import PROBE_DEPTH
 from autocc._numerics.floats import INF, LARGEST, NAN, PI, count_below, largest
 from autocc._numerics.rows import Row, argsort, isfinite, log, power, sin, ulp
@@ -20,8 +21,12 @@ NEGLIGIBLE = 40.0
 WIDE_GAP = 0.5
 # ...and is filled, out to this many times the peaks' own distance from 0, or from 1 if less.
 NEIGHBOURHOOD = 100.0
-# Between samples, log f may rise by this many times its fall to the next one.
+# So many summits are all climbed, however low: a peak with heavy tails rises far above them.
+FEW_SUMMITS = 12
+# Otherwise, between samples, log f may rise by this many times its fall to the next one.
 OVERSHOOT = 8.0
+# A summit stands out from the rounding of the logs by this factor.
+ROUGHNESS = 100.0
 # An edge of f's support is placed to this share of the step on its other side.
 CLIFF = 1e-3
 # Each narrows a bracket threefold. A hundred decades are more than any peak needs.
@@ -140,16 +145,19 @@ class Survey:
         return [x for x in _from(limit, reach, INWARD) if x != last]
 
     def _summits(self) -> list[int]:
-        """Return the samples that are above their neighbours, and may be near mass that matters."""
+        """Return the samples that are above their neighbours; of a crowd, only the promising."""
         logs, last, top = self.logs, len(self.x) - 1, self.top()
         summits: list[int] = []
+        promising: list[int] = []
         for k, height in enumerate(logs):
             left, right = logs[max(k - 1, 0)], logs[min(k + 1, last)]
-            if height > -INF and (height > left or not k) and height >= right:
-                hope = height + OVERSHOOT * (height - min(left, right))
-                if hope > top - 2 * DEAD:
-                    summits.append(k)
-        return summits
+            fall = height - min(left, right)
+            stands_out = fall > ROUGHNESS * LOG_FLOOR * abs(height)
+            if stands_out and (height > left or not k) and height >= right:
+                summits.append(k)
+                if height + OVERSHOOT * fall > top - 2 * DEAD:
+                    promising.append(k)
+        return summits if len(summits) <= FEW_SUMMITS else promising
 
     def _climb(self) -> Row:
         x, points = self.x, self.x[:0]
@@ -159,7 +167,7 @@ class Survey:
             for side in (0, 1):
                 step, other = steps[side], abs(steps[1 - side])
                 # A steep fall over a short step means that the top lies within the long one.
-                slope = falls[1 - side] / other if other and falls[1 - side] < INF else 0.0
+                slope = falls[1 - side] / other if 1 < falls[1 - side] < INF else 0.0
                 steep = falls[side] > FLAT or slope * abs(step) > FLAT
                 at_cliff = falls[side] == INF and abs(step) < CLIFF * other
                 if steep and not at_cliff and abs(step) > PROBE_ULPS * ulp(x[k]):
