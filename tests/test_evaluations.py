@@ -1,5 +1,7 @@
 """Classical integrals that no single fit explains stay cheap."""
 
+import math
+
 import mpmath as mp
 import pytest
 from references import INF, Case
@@ -16,6 +18,13 @@ BUDGETS = [
     (Case("1/sqrt((1-x)*(1+x)*((1-x)*(1+x)+0.003*x*x))", 0, 1, mp.ellipk(1 - mp.mpf(0.003))), 125),
     (Case("(x**-0.6-x**2.5)/log(x)", 0, 1, mp.log((1 - mp.mpf(0.6)) / 3.5)), 280),
     (Case("1/(x*(-log(x))**2.5)", 0, 0.5, mp.log(2) ** -1.5 / 1.5), 350),
+    (Case("x**-0.63*cos(4.7*log(x))", 0, 1, (1 / (1 - mp.mpf(0.63) + 4.7j)).real), 900),
+    (
+        Case(
+            "sin(x)**0.007*cos(x)**-0.8", 0, math.pi / 2, mp.beta(0.5035, (1 - mp.mpf(0.8)) / 2) / 2
+        ),
+        200,
+    ),
 ]
 
 

@@ -62,7 +62,8 @@ def _needs_work(run: Run) -> bool:
     aim, acceptable = goal.aim(ledger.value, mass), goal.acceptable(ledger.value, mass)
     wish = min(aim, RESOLVED * mass)
     run.share, run.excess = PANEL_SHARE * wish, error / (acceptable + TINY)
-    run.will_do = error <= max(aim, min(acceptable, goal.fallback_rtol * mass))
+    size = max(abs(ledger.value), RESOLVED * mass)
+    run.will_do = error <= max(aim, min(acceptable, goal.fallback_rtol * size))
     if run.will_do and not abs(ledger.value - run.value_in_hand) <= 2 * acceptable:
         run.value_in_hand = ledger.value  # it is the first that will do, or something new was found
         run.deadline = spent + goal.patience(spent)

@@ -10,7 +10,13 @@ from autocc._engine.moves.denoising import can_test_gap, can_test_series, test_g
 from autocc._engine.moves.extrapolating import can_extrapolate, try_extrapolation
 from autocc._engine.moves.fitting import can_fit_powers, can_fit_terms, fit_powers, fit_terms
 from autocc._engine.moves.grading import grade
-from autocc._engine.moves.probing import fill_gap, is_singular, looks_logarithmic
+from autocc._engine.moves.probing import (
+    fill_gap,
+    is_singular,
+    is_unexamined,
+    looks_logarithmic,
+    probe_powers,
+)
 from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run, at_once
 from autocc._engine.sampling import double, probe_shunned, split, split_at
@@ -83,6 +89,8 @@ def _has_nodes_for_terms(run: Run, panel: Panel, side: int, other_is_singular: b
 def _last_resort(run: Run, panel: Panel, side: int) -> Move:
     if FIT_LEVEL <= panel.rule.n <= 2 * FIT_LEVEL and can_fit_powers(panel):
         return fit_powers(run, panel)
+    if panel.rule.n == FIT_LEVEL and is_singular(panel, side) and is_unexamined(panel, 1 - side):
+        return probe_powers(run, panel, [1 - side])  # a faint power there would spoil every fit
     if can_extrapolate(run, panel) and not panel.shunned:
         return try_extrapolation(run, panel)
     cut = run.weight.before_grading(panel, side)

@@ -5,7 +5,14 @@ from autocc._engine.checks.gaps import ORDER_SLACK, RUNG_RATIO, STRIDE, VANISHIN
 from autocc._engine.ends import PROBE_ULPS, Gap
 from autocc._engine.goal import FLOOR
 from autocc._engine.models.assess import assess, believe
-from autocc._engine.moves.attempts import PROBED_POWER, PROBED_TRIPLE, is_untried, note_attempt
+from autocc._engine.models.products import probed_law
+from autocc._engine.moves.attempts import (
+    FITTED_POWERS,
+    PROBED_POWER,
+    PROBED_TRIPLE,
+    is_untried,
+    note_attempt,
+)
 from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run
 from autocc._engine.sampling import sample_depths
@@ -39,7 +46,12 @@ def is_suspicious(panel: Panel, side: int) -> bool:
     end, model = panel.ends[side], panel.model
     if end.seam or model is None or not panel.is_probed(side):
         return False
-    if end.hint or model.laws[side] or not isfinite(inward(panel.raw, side, 0)):
+    if (
+        end.hint
+        or model.laws[side]
+        or probed_law(panel, side)
+        or not isfinite(inward(panel.raw, side, 0))
+    ):
         return True
     probe, nearest = inward(model.smooth, side, 0), inward(model.smooth, side, 1)
     size, miss = abs(probe) + abs(nearest), abs(model.misses[side])
@@ -80,9 +92,13 @@ def _is_root(panel: Panel, model: Model, side: int) -> bool:
     return vanishes and is_plain_zero(panel, model, side)
 
 
-def probe_powers(run: Run, panel: Panel) -> Move:
-    """Read the exponents off probes at the suspicious ends."""
-    sides = [side for side in (0, 1) if awaits_probes(panel, side)]
+def is_unexamined(panel: Panel, side: int) -> bool:
+    named = not panel.ends[side].seam and panel.is_probed(side)
+    return named and is_untried(panel, PROBED_POWER << side)
+
+
+def probe_powers(run: Run, panel: Panel, sides: list[int]) -> Move:
+    """Read the exponents off probes at these ends."""
     yield from take_triples(run, panel, sides)
     found = False
     for side in sides:
@@ -99,6 +115,7 @@ def probe_powers(run: Run, panel: Panel) -> Move:
         gap.law = _stated(law, panel.ends[side].hint) if law else None
         found = found or gap.law is not None
     if found:
+        panel.attempts &= ~FITTED_POWERS
         assess(panel, run.weight)
     return [panel]
 

@@ -57,7 +57,7 @@ def choose_move(run: Run, panel: Panel) -> Move:
     if cuts is not None:
         return _weight_move(run, panel, model, cuts)
     if awaits_probes(panel, 0) or awaits_probes(panel, 1):
-        return probe_powers(run, panel)
+        return probe_powers(run, panel, [side for side in (0, 1) if awaits_probes(panel, side)])
     side = int(abs(model.misses[1]) > abs(model.misses[0]))
     if may_hide_scale(run, panel, model, side):
         return stretch(run, panel, side)
