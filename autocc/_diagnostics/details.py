@@ -5,7 +5,7 @@ from typing import Any
 from autocc._calling.task import Task
 from autocc._diagnostics.findings import explain, singularities
 from autocc._engine.estimate import Acceleration
-from autocc._engine.moves.extrapolating import extrapolate, has_plain_sums, level_sums
+from autocc._engine.models.tables import extrapolate, has_plain_sums, level_sums
 from autocc._engine.outcome import decisive_part
 from autocc._engine.panel import Panel
 from autocc._engine.run import RICHARDSON
@@ -52,7 +52,7 @@ def describe_panel(panel: Panel, weight: Weight) -> Any:
     if acceleration is None:
         acceleration = Acceleration("", [], [], NO_LAWS)
         if plain:
-            acceleration = extrapolate(panel, RICHARDSON, panel.laws())
+            acceleration = extrapolate(panel, RICHARDSON, panel.laws(), [])
     return {
         "n": panel.rule.n,
         "map": panel.map.name,

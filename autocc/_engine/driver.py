@@ -1,11 +1,11 @@
 """The adaptive loop: improve the worst panel until the errors add up to less than the aim."""
 
+from autocc._engine.accelerating import TRIES, accelerate
 from autocc._engine.asks import Asks
 from autocc._engine.checks.spikes import suspect_spike
 from autocc._engine.checks.witnesses import hear_witnesses
 from autocc._engine.goal import RESOLVED
 from autocc._engine.layout import is_vast, named_ends, scout_range
-from autocc._engine.moves.extrapolating import force_method
 from autocc._engine.moves.rules import choose_move
 from autocc._engine.panel import Panel, Witnesses, in_order
 from autocc._engine.principal import find_principal_value, named_poles
@@ -38,7 +38,10 @@ def solve(run: Run) -> Asks[None]:
     if len(run.problem.edges) > 2 and len(named_poles(run)):
         yield from find_principal_value(run, named_poles(run))
     if run.problem.method != AUTO:
-        yield from force_method(run, PANEL_SHARE)
+        for attempt in range(1, TRIES + 1):
+            if not (yield from accelerate(run, attempt < TRIES)):
+                break
+            yield from converge(run)
 
 
 def converge(run: Run) -> Asks[None]:

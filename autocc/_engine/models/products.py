@@ -37,6 +37,12 @@ def _product_model(panel: Panel, laws: Laws) -> Model | None:
 
 
 def _integrate_with_low_powers(panel: Panel, model: Model) -> None:
+    rival = with_low_powers(panel, model)
+    if rival.truncation + rival.misfit < model.truncation + model.misfit:
+        model.mean, model.truncation, model.misfit = rival.mean, rival.truncation, rival.misfit
+
+
+def with_low_powers(panel: Panel, model: Model) -> Model:
     """A high power is small where its quotient is large, so give the whole part of it back."""
     low = (
         model.powers[0] - max(floor(model.powers[0]), 0.0),
@@ -48,8 +54,8 @@ def _integrate_with_low_powers(panel: Panel, model: Model) -> None:
             quotient = divided(panel, quotient, side, low[side])
     rival = panel.expand(quotient)
     weigh_by_moments(rival, jacobi_moments(low[0], low[1], panel.rule.n - 1))
-    if rival.truncation + rival.misfit < model.truncation + model.misfit:
-        model.mean, model.truncation, model.misfit = rival.mean, rival.truncation, rival.misfit
+    rival.powers = low
+    return rival
 
 
 def weigh_by_moments(model: Model, moments: Row) -> None:

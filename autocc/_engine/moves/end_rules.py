@@ -70,7 +70,7 @@ def _fitting_move(run: Run, panel: Panel, side: int) -> Move:
     other_is_singular = is_singular(panel, 1 - side)
     if _has_nodes_for_terms(run, panel, side, other_is_singular) and can_fit_terms(panel, side):
         return fit_terms(run, panel, side)
-    if other_is_singular and can_extrapolate(run, panel):
+    if can_extrapolate(run, panel):
         return try_extrapolation(run, panel)
     if other_is_singular:  # terms are fitted at one end at a time
         return split_at(run, panel, [n >> 1])
@@ -91,7 +91,7 @@ def _last_resort(run: Run, panel: Panel, side: int) -> Move:
         return fit_powers(run, panel)
     if panel.rule.n == FIT_LEVEL and is_singular(panel, side) and is_unexamined(panel, 1 - side):
         return probe_powers(run, panel, [1 - side])  # a faint power there would spoil every fit
-    if can_extrapolate(run, panel) and not panel.shunned:
+    if can_extrapolate(run, panel):
         return try_extrapolation(run, panel)
     cut = run.weight.before_grading(panel, side)
     return split(run, panel, [cut]) if cut else grade(run, panel, side)
