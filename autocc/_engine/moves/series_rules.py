@@ -28,7 +28,7 @@ from autocc._engine.panel import TOP_LEVEL, Panel
 from autocc._engine.run import Move, Run, at_once
 from autocc._engine.sampling import double, split, split_at
 from autocc._engine.waves.signs import count_turns
-from autocc._numerics.floats import TINY, inward, peak
+from autocc._numerics.floats import TINY
 from autocc._numerics.model import Model
 from autocc._numerics.rows import log, norm, power
 from autocc._numerics.terms import FIT_LEVEL
@@ -46,8 +46,6 @@ PATIENT_LEVEL = TOP_LEVEL // 2
 WIDE_PEAK_SHARE = 0.02
 # A bracket whose halves differ by more than this cannot be searched on one even lattice.
 UNEVEN = 4.0
-# A probe this far above every node is not explained by anything among them.
-SOARING = 100.0
 # A crowd of weak kinks, as in a spline, is met by doubling if this level will be enough.
 CROWD_LEVEL = 2048
 # The last quarter of the coefficients has indices this many times those of the one before.
@@ -68,8 +66,9 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
         return test_stairs(run, panel)
     if may_oscillate(run, panel):
         return sum_oscillation(run, panel)
-    if _end_outweighs_nodes(panel):
-        return end_move(run, panel, model, panel.estimate.worse_gap())
+    for end in (0, 1):
+        if _swings_towards(panel, model, end):
+            return end_move(run, panel, model, end)
     if not is_faint(model) and _is_speck(run, panel) and can_test_series(panel):
         return test_series(run, panel, model.roughest_node(), ALL_OVER)
     if unresolved and _has_hidden_cliff(panel, model):
@@ -86,8 +85,7 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
     for end in (0, 1):
         if _is_noise_from_gap(panel, model, end, node):
             return at_once(accept_noise(run, panel, end))
-    reach = 2 * REACH if is_singular(panel, side) and not model.laws[side] else REACH
-    if local and min(node, n - node) <= reach:
+    if local and min(node, n - node) <= REACH:
         return end_move(run, panel, model, side)
     if decay < min(SLOW_DECAY, SLOWING * earlier_decay) and panel.can_double():
         return double(run, panel)
@@ -105,11 +103,15 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
     return split_at(run, panel, [n >> 1] if unresolved else [n // 3, n >> 1, n - n // 3])
 
 
-def _end_outweighs_nodes(panel: Panel) -> bool:
-    """Return whether a probe shows more mass at a singular end than the nodes leave in doubt."""
-    estimate, side = panel.estimate, panel.estimate.worse_gap()
-    soars = abs(inward(panel.values, side, 0)) > SOARING * peak(panel.values[1:-1])
-    return soars and estimate.gaps[side] > estimate.series() and is_singular(panel, side)
+def _swings_towards(panel: Panel, model: Model, side: int) -> bool:
+    """Return whether an end's probes follow no law, and the roughness leads up to them."""
+    gap, n, node = panel.gaps[side], panel.rule.n, model.roughest_node()
+    if gap is None or gap.triple is None or model.laws[side] or is_faint(model):
+        return False
+    triple = gap.triple
+    swings = any(y > 0 for y in triple.values) and any(y < 0 for y in triple.values)
+    lawless = swings or (is_singular(panel, side))
+    return lawless and (n - node if side else node) <= n >> 2
 
 
 def _is_speck(run: Run, panel: Panel) -> bool:
