@@ -16,7 +16,7 @@ from autocc._fronts.arguments import read_goal, read_problem
 from autocc._fronts.numbers import count_limit
 from autocc._status import Status
 
-# The run aims this far below the tolerance: at the margin for parts, and room for rounding and the head.
+# The run aims this far below the tolerance: the margin for parts, and room for what tables add.
 STRICTER = 1.5 * PARTIAL_MARGIN
 
 
