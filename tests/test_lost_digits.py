@@ -121,3 +121,16 @@ def test_an_overflow_is_blamed_on_its_own_place():
     result = integrate(lambda x: np.exp(900 - 1e5 * (x - 0.7) ** 2), 0, 1)
     assert result.status is Status.BAD_SAMPLES
     assert "about [0.656" in result.message and ", 0.743" in result.message
+
+
+def test_a_kink_beside_an_end_is_not_taken_for_rounding():
+    a, c, b = 0.6328125, 0.6328828828828829, 0.640625
+    result = integrate(lambda x: abs(x - c), a, b)
+    assert result.value == pytest.approx(((c - a) ** 2 + (b - c) ** 2) / 2, rel=1e-12, abs=0)
+
+
+def test_two_powers_of_the_log_are_not_called_divergent():
+    result = integrate(
+        lambda x: ((1 - np.log(x)) ** -3.8 + 4e-7 * (1 - np.log(x)) ** -1.2) / x, 0, 1
+    )
+    assert abs(result.value - (1 / 2.8 + 2e-6)) <= result.error < INF

@@ -17,8 +17,8 @@ from autocc._calling.values import Values, trusted_array
 from autocc._numerics.floats import count_below
 from autocc._numerics.rows import Row, to_array
 
-# The points in one call, so that its arrays stay in the cache.
-LONGEST_JOINED = 1 << 14
+# The points in one call: so few that the members which want them stay in the cache.
+LONGEST_JOINED = 1 << 11
 
 
 class JoinedCaller(ArrayCaller):
@@ -92,13 +92,12 @@ class JoinedCaller(ArrayCaller):
 
 def run_in_lockstep(tasks: list[Task], func: Any, members: Any, vectorized: Any) -> None:
     """Finish the tasks. NumPy's floating-point warnings must be off."""
-    for task in tasks:
-        task.start()
     if callable(func) and (vectorized or (vectorized is None and first_state(func, ()) != REFUSED)):
         caller = JoinedCaller(func, (), True)
         caller.members, caller.trusted = members, bool(vectorized)
         advance_together(tasks, caller)
     for task in tasks:
+        _wake(task)
         if task.wanted is not None:
             finish(task, choose_caller(func, members.of(task.member), vectorized, True))
 
@@ -111,6 +110,7 @@ def advance_together(tasks: list[Task], caller: JoinedCaller) -> None:
         active = [task for task in active if _can_join(task)]
         size = sum(_size(task) for task in active)
         while joined < len(tasks) and size < LONGEST_JOINED:
+            _wake(tasks[joined])
             if _can_join(tasks[joined]):
                 active.append(tasks[joined])
                 size += _size(tasks[joined])
@@ -130,6 +130,12 @@ def advance_together(tasks: list[Task], caller: JoinedCaller) -> None:
             imaginary = None if values.imaginary is None else values.imaginary[start:stop]
             task.answer(values.real[start:stop], imaginary)
             start = stop
+
+
+def _wake(task: Task) -> None:
+    """A task starts only when its turn comes, so that few hold panels at a time."""
+    if task.wanted is None and task.real is None:
+        task.start()
 
 
 def _size(task: Task) -> int:

@@ -135,7 +135,10 @@ def divergent_law(ladder: Ladder, evenly_spaced: bool) -> Law | None:
     if law is None or law.uncertainty > STEADY * max(1.0, -1 - law.exponent):
         return None
     too_strong = law.exponent + 1 <= law.uncertainty + ROUNDING * LAST_RUNGS
-    return law if too_strong or drift(differences) > FASTEST_DRIFT else None
+    # Where one power of the log gives way to a slower one, the drift is fast for a while.
+    now, earlier = drift(differences), drift(differences.part(0, differences.count() * 3 // 4))
+    steady = differences.count() < LOG_LAW_RUNGS or abs(now - earlier) < STEADY * now
+    return law if too_strong or (now > FASTEST_DRIFT and steady) else None
 
 
 def follows_one_law(ladder: Ladder) -> bool:

@@ -127,8 +127,12 @@ def _quantum_error(panel: Panel) -> float:
 
 
 def is_quantised(panel: Panel) -> bool:
-    """Return whether the values are multiples of one tiny quantum, which explains the series."""
-    return panel.estimate.series() < QUANTA_OF_ERROR * _quantum_error(panel)
+    """Return whether the values are multiples of one tiny quantum, which explains every miss."""
+    estimate, model = panel.estimate, panel.fitted()
+    at_probes = estimate.gain * max(abs(model.misses[0]), abs(model.misses[1])) / model.rule.n
+    return max(estimate.series(), at_probes, estimate.witness) < QUANTA_OF_ERROR * _quantum_error(
+        panel
+    )
 
 
 def accept_quantum(panel: Panel) -> list[Panel]:

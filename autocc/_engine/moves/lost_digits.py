@@ -31,6 +31,8 @@ SOUND = 1e-6
 # ...and above this it is no ordinary rounding. So many bisections seek a place between the two.
 AUDIBLE = 1e-11
 SOUND_STEPS = 4
+# What a cluster shows of a sound function's rounding.
+ROUNDING_LEVEL = 3e-15
 # A cluster's width, as a share of its distance from the jump or the limit; and a check's.
 WIDTH = 0.02
 NARROWER = 0.03
@@ -97,6 +99,8 @@ def bridge_lost_digits(run: Run, panel: Panel, jump: float) -> Move:
     overlapping = [p for p in run.ledger.panels() if p.map.a < stop and p.map.b > start]
     covered = in_order([*overlapping, panel])
     first, last = covered[0].ends[0], covered[-1].ends[1]
+    if (on_left and first.x > start) or (on_right and last.x < stop):
+        return []  # a flank lies in what was extrapolated already
     left, right = _seam(start, first, covered[0]), _seam(stop, last, covered[-1])
     pieces: list[Panel] = []
     centre = left if on_right else right
@@ -137,7 +141,8 @@ def _remnant(run: Run, left: End, right: End, parent: Panel) -> Move:
 def _flank(jump: float, limit: float, step: float) -> Asks[_Flank]:
     """Walk away from the jump, in ever longer strides, until noise has come and gone."""
     flank, last_rough = _Flank(NAN, NAN, NAN), NAN
-    room, offset = abs(limit - jump), max(step, STEP_ULPS * ulp(jump))
+    room = abs(limit - jump)
+    offset = yield from _first_offset(jump, limit, min(step, room / 2))
     for _ in range(MOST_STATIONS):
         if offset > REACH * (room if room < INF else abs(jump) + 1):
             break
@@ -154,6 +159,18 @@ def _flank(jump: float, limit: float, step: float) -> Asks[_Flank]:
                 break
             last_rough = NAN
     return flank
+
+
+def _first_offset(jump: float, limit: float, offset: float) -> Asks[float]:
+    """Move in towards the jump for as long as faint noise grows."""
+    noise, nearest = 0.0, STEP_ULPS * ulp(jump)
+    while offset > nearest:
+        x = jump + copysign(offset, limit - jump)
+        louder = yield from relative_roughness(x, _width(x, jump, limit), False)
+        if not max(2 * noise, ROUNDING_LEVEL) < louder:
+            break
+        noise, offset = louder, offset / 4
+    return max(offset, nearest)
 
 
 def _width(x: float, jump: float, limit: float) -> float:

@@ -64,7 +64,7 @@ def series_move(run: Run, panel: Panel, model: Model) -> Move:
         return at_once(accept_noise(run, panel, ALL_OVER))
     if decay > SLOW_DECAY and may_be_stairs(run, panel):
         return test_stairs(run, panel)
-    if may_oscillate(run, panel):
+    if may_oscillate(run, panel) and not node_at_cliff(panel, 0.0):
         return sum_oscillation(run, panel)
     for end in (0, 1):
         if _swings_towards(panel, model, end):
