@@ -228,7 +228,12 @@ class Expressions:
             f"*{self.text(item.value)}" if isinstance(item, ast.Starred) else self.text(item, kind)
             for item in items
         ]
-        return Code(f"[{', '.join(texts)}]", list_of(kind))
+        return Code(self.new_list(", ".join(texts), kind), list_of(kind))
+
+    def new_list(self, items: str, kind: Kind) -> str:
+        """A list of the engine's own objects is in no cycle, so the collector need not walk it."""
+        plain = kind.is_number or kind == ROW or kind.name in self.program.classes
+        return f"untracked([{items}])" if plain else f"[{items}]"
 
     def _formatted(self, pieces: list[ast.expr]) -> Code:
         texts = []

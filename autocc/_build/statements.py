@@ -217,7 +217,7 @@ class Body(Expressions):
                 kind, start, step = INT if kind == BOOL else kind, "0", f"result += {text}"
             else:
                 kind = list_of(kind)
-                start, step = "[]", f"result.append({text})"
+                start, step = self.new_list("", kind.parts[0]), f"result.append({text})"
                 if kind == ROW:
                     start = "None"
                     opening = 0 if room == "0" else len(before) - 1

@@ -45,6 +45,7 @@ cdef extern from "Python.h":
     void clenshaw_step(double *, double *, double *, double) noexcept
     object PyObject_Init(PyObject *, PyTypeObject *)
     void PyObject_Free(void *)
+    void PyObject_GC_UnTrack(void *)
     double divide(double, double) nogil
     Py_ssize_t wrapped(Py_ssize_t, Py_ssize_t)
     Py_ssize_t PY_SSIZE_T_MAX, PY_SSIZE_T_MIN
@@ -428,6 +429,11 @@ cdef Row call_c(size_t address, Row arguments, bint takes_data, size_t data, Row
         values.data[i] = x
         PyErr_CheckSignals()
     return values
+
+
+cdef inline list untracked(list items):
+    PyObject_GC_UnTrack(<void *>items)
+    return items
 
 
 cdef inline int check_signals() except -1:
