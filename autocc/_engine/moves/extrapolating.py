@@ -14,19 +14,22 @@ from autocc._engine.sampling import extend
 from autocc._numerics.chebyshev import FIRST_LEVEL
 from autocc._numerics.expansions import Expansion, read_expansion
 from autocc._numerics.floats import INF, PI, all_finite, inward, largest
-from autocc._numerics.ladders import Ladder
+from autocc._numerics.ladders import LAST_RUNGS, Ladder
 from autocc._numerics.model import NO_LAWS
+from autocc._numerics.powers import logarithmic_law
 from autocc._numerics.rows import log, power, sin
 from autocc._numerics.terms import FIT_LEVEL
 
 # The levels up to which the table is followed: by choice, and when the caller chose the method.
 CHEAP_LEVEL = 128
 PATIENT_LEVEL = 1024
-# A doubling shrinks the table's error about this many times.
-GAIN = 500.0
+# A doubling shrinks the error about this many times, and at best the square of that.
+GAIN = 100.0
 # So many nodes at an end must agree with the rungs below them.
 OUTER_NODES = 6
 NODES_WITHOUT_RUNGS = 9
+# A formula such as sin(pi x) blurs the rungs that are within so many ulps of its end.
+BLURRED_ULPS = 2.0**20
 # With the right orders, Richardson does up to this much better than epsilon.
 EDGE = 100.0
 # On the whole error, since no model vouches for the samples between the ends and the middle.
@@ -72,8 +75,8 @@ def try_extrapolation(run: Run, panel: Panel) -> Move:
                 panel.estimate.gaps = (0.0, 0.0)
                 adopt(panel, acceleration, value, max(error, min(MARGIN * error, run.share)))
             return [panel]
-        doublings = log(top / panel.rule.n) / log(2.0)
-        if not (error < run.share * power(GAIN, doublings) and panel.can_double(top)):
+        hope = GAIN if method == AUTO else power(GAIN, 2 * log(top / panel.rule.n) / log(2.0))
+        if not (error < hope * run.share and panel.can_double(top)):
             return [panel]
         yield from extend(run, panel, 2 * panel.rule.n)
         assess(panel, run.weight)
@@ -123,4 +126,13 @@ def _read_end(panel: Panel, side: int, count: int) -> Expansion:
             rungs.add(depth, value)
     if not (rungs.count() and all_finite(rungs.values)):
         return Expansion([], INF)
-    return read_expansion(rungs, nodes, probed_law(panel, side) or panel.ends[side].hint)
+    triple = panel.gap(side).triple
+    law = probed_law(panel, side) or (logarithmic_law(triple) if triple else None)
+    hint, sharp = law or panel.ends[side].hint, 0
+    found = read_expansion(rungs, nodes, hint)
+    while sharp < rungs.count() and rungs.depths[sharp] > BLURRED_ULPS * panel.map.grains[side]:
+        sharp += 1
+    if LAST_RUNGS <= sharp < rungs.count():
+        other = read_expansion(rungs.part(0, sharp), nodes, hint)
+        return other if other.unexplained < found.unexplained else found
+    return found

@@ -19,7 +19,7 @@ from autocc._engine.waves.signs import count_turns, count_wiggles, end_wiggles, 
 from autocc._engine.waves.summation import Summation, sum_waves
 from autocc._engine.weights.base import UNWEIGHTED
 from autocc._numerics.floats import INF, inward, peak
-from autocc._numerics.rows import isfinite, log, sqrt, ulp
+from autocc._numerics.rows import isfinite, log, ulp
 
 # A cluster that is this many e-folds wide is rough where the phase is above some 300 radians...
 CLUSTER_WIDTH = 0.04
@@ -29,7 +29,7 @@ NARROW_WIDTH = 0.008
 BUSY_LEVEL = 64
 # From this level on, the nodes next to an end resolve all but the fastest ordinary waves.
 CROWDED_LEVEL = 128
-# Such an end is tested this many e-folds below its nearest node.
+# Such an end is tested at least this many e-folds below its nearest node.
 BELOW_NODES = 7.0
 # Coefficients that fall less than this per quarter have not begun to resolve the waves.
 UNRESOLVED = 0.3
@@ -68,7 +68,7 @@ def sum_rungs(run: Run, panel: Panel, side: int) -> Move:
 
 
 def _may_be_singular(end: End) -> bool:
-    return not (end.seam and end.x)  # a cut that falls on 0 may have hit something
+    return not (end.calm or (end.seam and end.x))  # a cut that falls on 0 may have hit something
 
 
 def _negligible(run: Run, panel: Panel) -> float:
@@ -103,9 +103,10 @@ def _sum_towards(run: Run, panel: Panel, side: int) -> Move:
     station = _station(run, panel, side, course)
     if station == -INF:
         return [panel]
-    # A cluster may be in step with the waves by chance, so a second try has another width.
-    width = CLUSTER_WIDTH * (1.0 if is_untried(panel, WAVY_RUNGS) else sqrt(2.0))
-    if not (yield from is_rough(course, station, width)):
+    if not (yield from is_rough(course, station, CLUSTER_WIDTH)):
+        end.calm = end.is_finite() and station >= min(
+            course.position(panel.x[-side]), course.last_position
+        )
         return [panel]
     if _can_recut(run, panel) and not end.is_finite():
         pieces = yield from _start_earlier(run, panel, panel)
@@ -131,8 +132,6 @@ def _sum_towards(run: Run, panel: Panel, side: int) -> Move:
 def _station(run: Run, panel: Panel, side: int, course: Course) -> float:
     """Return the position at which to test for waves: as far on as f is known to matter."""
     gap = panel.gap(side)
-    if panel.ends[side].is_finite() and not gap.dense:
-        return min(course.position(inward(panel.x, side, 1)) + BELOW_NODES, course.last_position)
     x = panel.x + panel.witnesses.x
     heights = course.heights(x, panel.raw + panel.witnesses.raw)
     if gap.dense:
@@ -142,6 +141,8 @@ def _station(run: Run, panel: Panel, side: int, course: Course) -> float:
     for point, height in zip(x, heights):
         if least < abs(height) < INF:
             station = max(station, course.position(point))
+    if panel.ends[side].is_finite():  # there may be no sample between the nodes and a dead probe
+        station = max(station, course.position(inward(panel.x, side, 1)) + BELOW_NODES)
     return min(station, course.last_position)
 
 

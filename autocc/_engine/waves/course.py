@@ -20,6 +20,9 @@ CLOSEST_ULPS = 2.0**20
 FARTHEST = 330.0
 # Unresolved waves leave this share of their bend in a fourth difference; it takes 8 radians.
 ROUGH = 0.05
+# Within so few e-folds, only waves bend by this share of their size.
+NARROW = 0.1
+WILD = 0.3
 # A bend below this share of the values may be single precision, or the rounding of a large phase.
 FAINTEST = 5e-7
 # No cluster is narrower than this.
@@ -100,4 +103,6 @@ def is_rough(course: Course, position: float, width: float) -> Asks[bool]:
     bend = peak([h - heights[0] - slope * (step - 1) for step, h in zip(CLUSTER, heights)])
     if not FAINTEST * size < bend < INF:
         return False
+    if width < NARROW and bend > WILD * size:
+        return True  # even if they happen to alias to a cubic
     return peak(fourth_differences(CLUSTER, heights)) > ROUGH * bend
