@@ -125,8 +125,12 @@ def _sum_towards(run: Run, panel: Panel, side: int) -> Move:
         run.ledger.add([piece for piece in pieces if piece is not wavy])
     run.in_hand = wavy
     note_attempt(wavy, WAVY_NODES | WAVY_RUNGS)
-    yield from sum_waves(Summation(run, wavy, course, wavy.ends[1 - side].x), station)
-    return [wavy]
+    work = Summation(run, wavy, course, wavy.ends[1 - side].x)
+    yield from sum_waves(work, station)
+    if not (end.is_finite() and isfinite(work.last_wave)):
+        return [wavy]
+    # Next to a limit they could be taken for its noise, so the limit gets a piece without them.
+    return (yield from split(run, wavy, [End(course.point(work.last_wave), seam=True)]))
 
 
 def _station(run: Run, panel: Panel, side: int, course: Course) -> float:

@@ -42,6 +42,10 @@ MANY_RADIANS = 100.0
 WIDE_CLUSTER = 0.2
 # ...or if the part that does not alternate is more than this share of the envelope.
 VISIBLE = 0.8
+# Waves have been slowing for this many e-folds before a cluster shows it, so they are tested until
+# their lobes are this share of what is negligible.
+SLOWING_SPAN = 2.5
+LATE_SIGN = 0.003
 # A part that does not alternate has changed if the heights fall below this share of it...
 FADED = 0.3
 # ...or swing further to the other side than they did, by this share of their envelope.
@@ -198,7 +202,7 @@ def end_of_waves(outlook: Outlook, limit: Limit) -> Asks[Doubt | None]:
         shows = outlook.mean_at(limit, position) < VISIBLE * outlook.envelope(position)
         if not (shows and outlook.train.phase(position) < CHECKED_PHASE):
             break
-        if outlook.train.lobe(position, abs(heights[k])) > outlook.negligible:
+        if outlook.train.lobe(position, abs(heights[k])) > LATE_SIGN * outlook.negligible:
             count = k + 1
     wavy, calm, k = -1, count, count - 1
     while calm - wavy > 1:
@@ -213,6 +217,6 @@ def end_of_waves(outlook: Outlook, limit: Limit) -> Asks[Doubt | None]:
         k = (wavy + calm) >> 1
     if calm == count:
         return None
-    first = max(calm - BLOCK, 0)
-    lobes = [outlook.train.lobe(positions[j], heights[j]) for j in range(first, calm + 1)]
-    return Doubt(positions[calm], peak(lobes))
+    first = count_below(positions, positions[calm] - SLOWING_SPAN / train.pace.power)
+    stake = 2 * peak([train.lobe(positions[j], heights[j]) for j in range(first, calm + 1)])
+    return Doubt(positions[calm], stake) if stake > outlook.negligible else None

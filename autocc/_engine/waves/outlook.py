@@ -83,8 +83,11 @@ class Outlook:
         return growth
 
     def lobes_shrink(self) -> bool:
-        if self.ended:
-            return True
+        if self.ended:  # if the heights still grow, that rests on the pace
+            return (
+                self.far_growth() < self.train.pace.power * (1 - self.train.pace_doubt())
+                or not self.far_growth() > 0
+            )
         lobes = [self.train.lobe(u, height) for u, height in zip(self.positions, self.heights)]
         to_the_last = peak(lobes[-BLOCK:]) < LEVELLED * peak(lobes[-2 * BLOCK : -BLOCK])
         steady = self._lobe_growth() < SHRINKING - self.train.pace_doubt()

@@ -52,7 +52,7 @@ def end_wiggles(panel: Panel, side: int, negligible: float) -> bool:
     """Return whether the outer nodes at an end, and the probes below them, show waves."""
     outer = panel.values[-END_NODES - 1 : -1][::-1] if side else panel.values[1 : END_NODES + 1]
     depths, gap = panel.rule.t[1 : END_NODES + 1], panel.gaps[side]
-    if sum(y == 0 for y in outer) > 1:
+    if panel.ends[side].is_finite() and sum(y == 0 for y in outer) > 1:
         return False  # the rounding of a formula that cancels is often exactly 0, and a wave is not
     if gap:
         depths, outer = depths + gap.ladder.depths, outer + gap.ladder.values

@@ -65,6 +65,7 @@ class Summation:
     _edge: float  # the x at which the next piece begins
     must_pass: float = -INF  # the position of a doubt
     stake: float = 0.0
+    last_wave: float = NAN  # about where it lies, if the waves proved to have an end
 
     def __init__(self, run: Run, panel: Panel, course: Course, start: float) -> None:
         self.run, self.panel, self._original, self.course = run, panel, panel.estimate, course
@@ -80,6 +81,9 @@ class Summation:
 
     def give_up(self) -> bool:
         self.panel.estimate, self.panel.witnesses.heard = self._original, False
+        if self.train.has_waves:
+            last = max(self.must_pass, self.train.reach)
+            self.last_wave = min(last + log(self.train.phase(last)), self.course.last_position)
         return True
 
     def has_enough_waves(self) -> bool:
@@ -244,6 +248,7 @@ def _look_ahead(work: Summation, limit: Limit, settled: bool, exhausted: bool) -
         return False
     doubt = yield from end_of_waves(outlook, limit)
     if doubt and train.phase(doubt.position) < LONGEST_PHASE:
+        work.must_pass = doubt.position
         return work.give_up()  # the other moves can resolve them all
     if doubt is None:
         doubt = yield from first_doubt(outlook, limit, work.known, work.known_heights)
