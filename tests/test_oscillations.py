@@ -121,6 +121,14 @@ def test_ordinary_waves_next_to_an_end_are_not_taken_for_endless():
     assert result.value == pytest.approx((math.sin(30000) - math.sin(27000)) / 30000, abs=1e-12)
 
 
+@pytest.mark.parametrize("start", [3e-4, 1e-5, 1e-7])
+def test_waves_that_stop_just_short_of_an_end(start):
+    exact = (mp.expint(2, -1j) - start * mp.expint(2, -1j / mp.mpf(start))).imag
+    result = integrate(lambda x: np.sin(1 / x), start, 1, tol=1e-8)
+    assert result.success
+    assert abs(result.value - exact) <= result.error + 1e-13
+
+
 def test_samples_go_no_further_than_the_tolerance_needs():
     def farthest(**options):
         recorder = Recorder(lambda x: np.cos(x) / (1 + x * x))

@@ -15,7 +15,13 @@ from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run
 from autocc._engine.sampling import open_within, share_out, split
 from autocc._engine.waves.course import Course, is_rough
-from autocc._engine.waves.signs import count_turns, count_wiggles, end_wiggles, tail_wiggles
+from autocc._engine.waves.signs import (
+    count_turns,
+    count_wiggles,
+    end_wiggles,
+    outer_values,
+    tail_wiggles,
+)
 from autocc._engine.waves.summation import Summation, sum_waves
 from autocc._engine.weights.base import UNWEIGHTED
 from autocc._numerics.floats import INF, inward, peak
@@ -67,6 +73,12 @@ def sum_rungs(run: Run, panel: Panel, side: int) -> Move:
     return _sum_towards(run, panel, side)
 
 
+def has_finite_waves(panel: Panel, side: int) -> bool:
+    """Return whether the outer nodes swing, though f is smooth far below them: that is no noise."""
+    outer = outer_values(panel, side)
+    return panel.ends[side].calm and count_turns(outer) > 1 and not is_faint(panel.fitted())
+
+
 def _may_be_singular(end: End) -> bool:
     return not (end.calm or (end.seam and end.x))  # a cut that falls on 0 may have hit something
 
@@ -103,10 +115,14 @@ def _sum_towards(run: Run, panel: Panel, side: int) -> Move:
     station = _station(run, panel, side, course)
     if station == -INF:
         return [panel]
-    if not (yield from is_rough(course, station, CLUSTER_WIDTH)):
-        end.calm = end.is_finite() and station >= min(
-            course.position(panel.x[-side]), course.last_position
-        )
+    rough = yield from is_rough(course, station, CLUSTER_WIDTH)
+    if not rough and end.is_finite():
+        deepest = min(course.position(panel.x[-side]), course.last_position)
+        end.calm = panel.gap(side).dense or station >= deepest
+        if station > _below_nodes(panel, side, course):  # there may be very many, and yet an end
+            station = _below_nodes(panel, side, course)
+            rough = yield from is_rough(course, station, CLUSTER_WIDTH)
+    if not rough:
         return [panel]
     if _can_recut(run, panel) and not end.is_finite():
         pieces = yield from _start_earlier(run, panel, panel)
@@ -146,8 +162,12 @@ def _station(run: Run, panel: Panel, side: int, course: Course) -> float:
         if least < abs(height) < INF:
             station = max(station, course.position(point))
     if panel.ends[side].is_finite():  # there may be no sample between the nodes and a dead probe
-        station = max(station, course.position(inward(panel.x, side, 1)) + BELOW_NODES)
+        station = max(station, _below_nodes(panel, side, course))
     return min(station, course.last_position)
+
+
+def _below_nodes(panel: Panel, side: int, course: Course) -> float:
+    return course.position(inward(panel.x, side, 1)) + BELOW_NODES
 
 
 def _can_recut(run: Run, panel: Panel) -> bool:

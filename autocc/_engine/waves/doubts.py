@@ -219,4 +219,4 @@ def end_of_waves(outlook: Outlook, limit: Limit) -> Asks[Doubt | None]:
         return None
     first = count_below(positions, positions[calm] - SLOWING_SPAN / train.pace.power)
     stake = 2 * peak([train.lobe(positions[j], heights[j]) for j in range(first, calm + 1)])
-    return Doubt(positions[calm], stake) if stake > outlook.negligible else None
+    return Doubt(positions[first], stake) if stake > outlook.negligible else None

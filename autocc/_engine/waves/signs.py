@@ -48,9 +48,14 @@ def tail_wiggles(panel: Panel, negligible: float) -> bool:
     return count_wiggles(distances, raw, negligible) >= WIGGLES
 
 
+def outer_values(panel: Panel, side: int) -> Row:
+    """Return the values at the nodes next to an end, the nearest first."""
+    return panel.values[-END_NODES - 1 : -1][::-1] if side else panel.values[1 : END_NODES + 1]
+
+
 def end_wiggles(panel: Panel, side: int, negligible: float) -> bool:
     """Return whether the outer nodes at an end, and the probes below them, show waves."""
-    outer = panel.values[-END_NODES - 1 : -1][::-1] if side else panel.values[1 : END_NODES + 1]
+    outer = outer_values(panel, side)
     depths, gap = panel.rule.t[1 : END_NODES + 1], panel.gaps[side]
     if panel.ends[side].is_finite() and sum(y == 0 for y in outer) > 1:
         return False  # the rounding of a formula that cancels is often exactly 0, and a wave is not
