@@ -106,6 +106,10 @@ def test_divergent(formula, b):
     assert solve(Case(formula, 0, b, None)).status is Status.DIVERGENT
 
 
+def test_slow_growth_is_seen_at_a_loose_tolerance():
+    assert not solve(Case("exp(1e-6*x)*sin(x)/x", 0, INF, None), tol=1e-3).success
+
+
 @pytest.mark.parametrize("budget", range(200, 1700, 150))
 def test_a_short_budget_is_neither_absurd_nor_silent(budget):
     case = CHEAP[0]

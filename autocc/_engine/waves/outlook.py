@@ -30,7 +30,7 @@ REMOTE_PHASES: Row = [1e40, 1e100]
 # Without probes, lobes that have shrunk by this power are trusted to go on.
 CLEARLY_SHRINKING = -0.2
 # Those that did not at first are followed until they are this share of what they were.
-SHRUNK = 0.3
+SHRUNK = 0.1
 
 
 class Outlook:
@@ -83,14 +83,11 @@ class Outlook:
         return growth
 
     def lobes_shrink(self) -> bool:
+        steady = self._lobe_growth() < SHRINKING - self.train.pace_doubt()
         if self.ended:  # if the heights still grow, that rests on the pace
-            return (
-                self.far_growth() < self.train.pace.power * (1 - self.train.pace_doubt())
-                or not self.far_growth() > 0
-            )
+            return steady or not self.far_growth() > 0
         lobes = [self.train.lobe(u, height) for u, height in zip(self.positions, self.heights)]
         to_the_last = peak(lobes[-BLOCK:]) < LEVELLED * peak(lobes[-2 * BLOCK : -BLOCK])
-        steady = self._lobe_growth() < SHRINKING - self.train.pace_doubt()
         return steady and (to_the_last or len(lobes) < 2 * BLOCK)
 
     def lobes_persist(self) -> bool:
@@ -100,13 +97,16 @@ class Outlook:
         return self.far_growth() / self.train.pace.power - 1
 
 
-def survey(outlook: Outlook, limit: Limit, probe: bool) -> Asks[None]:
-    """Sample ever further out, until neither the lobes nor their mean matter any more."""
+def survey(outlook: Outlook, limit: Limit, probe: bool, troubled: float) -> Asks[None]:
+    """Sample ever further out, until neither the lobes nor their mean matter any more.
+
+    An earlier sample shows that they still do at the position `troubled`.
+    """
     train, position, step = outlook.train, outlook.train.reach, FIRST_STEP
     power, last = train.pace.power, outlook.course.last_position
     last = min(last, position + log(divide(LAST_PHASE, train.phase(position))) / power)
     outlook.ended = not probe and outlook.growth / power - 1 < CLEARLY_SHRINKING
-    while not outlook.ended and position < last:
+    while (not outlook.ended or position < troubled) and position < last:
         block: Row = []
         start = position
         for _ in range(BLOCK):
@@ -117,8 +117,10 @@ def survey(outlook: Outlook, limit: Limit, probe: bool) -> Asks[None]:
         outlook.add_samples(block, heights)
         lobe = train.lobe(position, peak(heights))
         outlook.ended = max(lobe, outlook.mean_beyond(limit, start)) < outlook.negligible
-        if not probe and len(outlook.heights) > BLOCK:
-            outlook.ended = outlook.ended or lobe < SHRUNK * train.lobe(train.reach, outlook.level)
+        if not probe:
+            tallest = peak([train.lobe(u, height) for u, height in zip(block, heights)])
+            if len(block) == BLOCK and tallest < SHRUNK * train.lobe(train.reach, outlook.level):
+                outlook.ended = True
 
 
 def lobes_keep_shrinking(outlook: Outlook) -> Asks[bool]:

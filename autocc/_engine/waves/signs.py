@@ -8,6 +8,8 @@ from autocc._numerics.rows import Row, argsort, divide, log
 CLEAR_BEND = 1e-5
 # Crossing powers and a peak or two bend the log of f back and forth less often than this.
 WIGGLES = 4
+# An error above this share of the mass leaves waves unresolved.
+UNRESOLVED = 0.1
 # So many nodes are next to an end.
 END_NODES = 10
 
@@ -67,8 +69,14 @@ def end_wiggles(panel: Panel, side: int, negligible: float) -> bool:
 def discard_aliased(panel: Panel) -> None:
     """Waves that were never resolved are far more likely to add up to 0 than to their samples."""
     estimate, raw = panel.estimate, panel.raw
-    if estimate.acceleration or not estimate.doubt > abs(estimate.value) < INF:
+    unresolved = estimate.error > UNRESOLVED * estimate.mass and abs(estimate.value) < INF
+    if estimate.acceleration or not unresolved or not estimate.doubt > 2 * abs(estimate.value):
         return
-    changes = sum(raw[k - 1] < 0 < raw[k] or raw[k] < 0 < raw[k - 1] for k in range(1, len(raw)))
-    if changes >= WIGGLES and estimate.error > abs(estimate.value) / WIGGLES:
-        estimate.value, estimate.error = 0.0, estimate.error + abs(estimate.value)
+    if (
+        sum(raw[k - 1] < 0 < raw[k] or raw[k] < 0 < raw[k - 1] for k in range(1, len(raw)))
+        >= WIGGLES
+    ):
+        estimate.value, estimate.error = (
+            0.0,
+            min(estimate.error + abs(estimate.value), estimate.doubt),
+        )

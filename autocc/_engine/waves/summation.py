@@ -13,7 +13,7 @@ from autocc._engine.waves.doubts import end_of_waves, first_doubt, mean_persists
 from autocc._engine.waves.limit import SHRINKING, Limit, windowed_limit
 from autocc._engine.waves.outlook import Outlook, lobes_keep_shrinking, survey
 from autocc._engine.waves.train import SLOWEST_PACE, Train
-from autocc._numerics.floats import EPS, INF, NAN, count_below, peak
+from autocc._numerics.floats import EPS, INF, NAN, count_below, peak, rounded
 from autocc._numerics.model import NO_LAWS, Law
 from autocc._numerics.rows import Row, argsort, divide, floor, isfinite, log
 from autocc._status import Status
@@ -38,6 +38,8 @@ LONGEST_PHASE = 6e5
 PATIENCE = 1000
 # Sums that never settled may be off by this many times their spread.
 UNSETTLED = 4.0
+# The exponent of a divergent envelope is known to about this.
+EXPONENT_STEP = 1 / 32
 # More waves do not make the pace much better known than this.
 KNOWN_PACE = 0.01
 # The sum's share of the aim. It is small since the rest of the integral may yet cancel it.
@@ -152,6 +154,15 @@ class Summation:
         estimate.acceleration = Acceleration(WINDOWED_SUMS, table, [], NO_LAWS)
         self.panel.estimate, self.panel.witnesses.heard = estimate, True
 
+    def last_tall_lobe(self) -> float:
+        """Return the last position at which an earlier sample shows a lobe larger than these."""
+        train, last = self.train, -INF
+        present = train.lobe(train.reach, train.envelope()[0])
+        for position, height in zip(self.known, self.known_heights):
+            if position > train.reach and train.lobe(position, abs(height)) > present:
+                last = position
+        return last
+
     def ends_soon(self, limit: Limit) -> bool:
         """Return whether a doubt, or else the last sample that matters, is within reach."""
         train = self.train
@@ -230,7 +241,7 @@ def _look_ahead(work: Summation, limit: Limit, settled: bool, exhausted: bool) -
     """Check the pattern further out; return whether the work is over."""
     course, train, panel = work.course, work.train, work.panel
     outlook = Outlook(course, train, work.negligible(limit))
-    yield from survey(outlook, limit, work.run.problem.probe)
+    yield from survey(outlook, limit, work.run.problem.probe, work.last_tall_lobe())
     shrink = outlook.lobes_shrink()
     if shrink and work.run.problem.probe:
         shrink = yield from lobes_keep_shrinking(outlook)
@@ -272,4 +283,4 @@ def _look_ahead(work: Summation, limit: Limit, settled: bool, exhausted: bool) -
 
 
 def _law(course: Course, growth: float) -> Law:
-    return Law(round(course.exponent(growth) * 100) / 100, 0, 0.04)
+    return Law(rounded(course.exponent(growth) / EXPONENT_STEP) * EXPONENT_STEP, 0, EXPONENT_STEP)
