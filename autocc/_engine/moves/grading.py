@@ -7,7 +7,7 @@ from autocc._engine.ends import End, Remainder
 from autocc._engine.goal import RESOLVED
 from autocc._engine.maps import law_in_x
 from autocc._engine.moves.denoising import ALL_OVER, accept_noise
-from autocc._engine.moves.oscillation import rungs_oscillate, sum_rungs
+from autocc._engine.moves.oscillation import has_finite_waves, rungs_oscillate, sum_rungs
 from autocc._engine.moves.probing import (
     DEEPEST_CHECK,
     OUTER_NODES,
@@ -85,7 +85,7 @@ def grade(run: Run, panel: Panel, side: int) -> Move:
             break
         if not (yield from deepen(run, panel, side)):
             break
-    if not end.seam:
+    if not (end.seam or has_finite_waves(panel, side)):
         clean = yield from _above_noise(run, panel, side, rungs, tame, negligible)
         if clean:
             return (yield from _stop_above_noise(run, panel, side, clean))

@@ -18,6 +18,7 @@ from autocc._numerics.rows import (
     chebyshev_series,
     copysign,
     cos,
+    divide,
     dot,
     erfc,
     expm1,
@@ -211,7 +212,7 @@ class Fourier(Weight):
             depths = [_exact_depth(placement, offset, outward, d) for d in distances]
             values = model.from_end(side, depths)
             if not linear:
-                values = [y / (offset + outward * d) for y, d in zip(values, distances)]
+                values = [divide(y, offset + outward * d) for y, d in zip(values, distances)]
             start, stop = self._phase(sense * near), self._phase(sense * far)
             coefficients = level.analyse(values)
             integral += (far - near) * self._mean(coefficients, sense * (far - near), start, stop)
