@@ -134,3 +134,9 @@ def test_two_powers_of_the_log_are_not_called_divergent():
         lambda x: ((1 - np.log(x)) ** -3.8 + 4e-7 * (1 - np.log(x)) ** -1.2) / x, 0, 1
     )
     assert abs(result.value - (1 / 2.8 + 2e-6)) <= result.error < INF
+
+
+def test_real_steps_on_a_vast_range():
+    exact = mp.nsum(lambda k: 2 * (mp.sqrt(k) + 1) * mp.exp(-mp.sqrt(k)), [1, mp.inf], method="e")
+    result = integrate(lambda x: np.floor(x) * np.exp(-np.sqrt(x)), 0, 1e200, tol=1e-4)
+    assert abs(result.value - exact) <= result.error < 1e-4 * exact

@@ -142,7 +142,7 @@ def _look_for_mass(run: Run) -> Asks[None]:
     if len(found.x):
         panels = in_order(run.ledger.panels())
         for panel in panels:
-            if panel.has_status(Status.NOISE):
+            if panel.model and panel.has_status(Status.NOISE):
                 panel.verdict = None
         share_out(panels, found.x, found.raw)
         run.ledger.reopen()

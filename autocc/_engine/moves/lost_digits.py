@@ -38,7 +38,8 @@ WIDTH = 0.02
 NARROWER = 0.03
 # From one station to the next, the noise of a cancellation falls at least this much.
 QUIETER = 0.6
-# Stations go this many times further from the jump than they are from a finite limit.
+# Stations come this much nearer to a finite limit than the jump is, and go this much further than
+# where the noise began. Real steps of one size take longer to fade.
 REACH = 2.0**11
 MOST_STATIONS = 48
 # Among the last steps before a formula freezes, so many may straddle one.
@@ -143,14 +144,17 @@ def _flank(jump: float, limit: float, step: float) -> Asks[_Flank]:
     flank, last_rough = _Flank(NAN, NAN, NAN), NAN
     room = abs(limit - jump)
     offset = yield from _first_offset(jump, limit, min(step, room / 2))
+    farthest = REACH * (room if room < INF else abs(jump) + 1)
     for _ in range(MOST_STATIONS):
-        if offset > REACH * (room if room < INF else abs(jump) + 1):
+        if offset > farthest:
             break
         x = jump + copysign(offset / (1 + offset / room), limit - jump)
         offset *= 2
         roughness = yield from relative_roughness(x, _width(x, jump, limit), False)
         if roughness > SOUND:
             flank.rough_stations += 1
+            if flank.rough_stations == MOST_STRAY:
+                farthest = min(farthest, REACH * offset)
             flank.loud, last_rough = x if last_rough != last_rough else flank.loud, x
         elif last_rough == last_rough:
             flank.sound = yield from _sound_place(last_rough, x, roughness, jump, limit)
@@ -214,8 +218,14 @@ def _bridge(run: Run, left: End, right: End, flank: _Flank, origin: float, paren
         max(peak(values[-2:]), abs(value) if error < abs(value) else 0.0),
         bridge.estimate,
     )
-    frozen = yield [placement.point(far, PROBE_DEPTH + PROBE_ULPS * placement.grains[far])]
-    if (2 * peak(raw[-2:]) if error < height else 0.0) < abs(frozen[0]) < INF:
+    inside = yield [
+        placement.point(far, PROBE_DEPTH + PROBE_ULPS * placement.grains[far]),
+        flank.loud,
+    ]
+    size = peak(raw[-2:])
+    if (2 * size if error < height else 0.0) < abs(inside[0]) < INF or abs(
+        inside[1]
+    ) > size / TIGHT:
         return (yield from _as_computed(run, left, right, parent))
     if not error < height:
         value, error = values[-1], 2 * SAFETY * peak(values)
