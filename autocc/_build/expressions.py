@@ -179,8 +179,9 @@ class Expressions:
         if isinstance(index, ast.Slice):
             if kind != ROW:
                 return self._by_parts(node, kind if kind.name == "list" else OBJECT)
-            ends = ("PY_SSIZE_T_MAX", "PY_SSIZE_T_MIN") if _is_negative(index.step) else ()
-            defaults = (*(ends or ("0", "PY_SSIZE_T_MAX")), "1")
+            step = self.text(index.step) if index.step else "1"
+            start, stop = f"PY_SSIZE_T_MAX * ({step} < 0)", f"PY_SSIZE_T_MAX if {step} > 0"
+            defaults = (start, f"({stop} else PY_SSIZE_T_MIN)", step)
             given = zip((index.lower, index.upper, index.step), defaults, strict=True)
             bounds = [self.text(bound) if bound else default for bound, default in given]
             return Code(f"{text}.sliced({', '.join(bounds)})", ROW)
@@ -314,10 +315,6 @@ class Expressions:
         assert kind != ROW or name in ("list", "tuple"), f"{name} cannot take a row"
         kinds = {"float": FLOAT, "isinstance": BOOL, "callable": BOOL, "hasattr": BOOL}
         return self._by_parts(node, kinds.get(name, OBJECT))
-
-
-def _is_negative(node: ast.expr | None) -> bool:
-    return isinstance(node, ast.UnaryOp)
 
 
 def _defines(owner: Class, name: str) -> bool:

@@ -90,6 +90,7 @@ class Linker:
         body.locals |= {parameter: kind for parameter, kind, _ in function.parameters()}
         given = list(body.locals)
         if isinstance(body, GeneratorBody):
+            assert not owner, f"{name} is a generator, and so cannot be a method"
             body.returns = function.returns.parts[0]
             return body.machine(name, given, function.node.body)
         body.returns = function.returns

@@ -18,7 +18,7 @@ from autocc._numerics.floats import count_below
 from autocc._numerics.rows import Row, to_array
 
 # The points in one call: so few that the members which want them stay in the cache.
-LONGEST_JOINED = 1 << 11
+LONGEST_JOINED = 1 << 12
 
 
 class JoinedCaller(ArrayCaller):

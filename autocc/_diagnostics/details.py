@@ -76,6 +76,10 @@ def _method(panel: Panel) -> str:
         return panel.estimate.acceleration.method
     if panel.model:
         return FORMS[panel.model.form]
+    if panel.bridged:
+        return "continued"
+    if panel.is_dead_tail():
+        return "dead tail"
     return "few floats" if panel.estimate.mass else "no values"
 
 

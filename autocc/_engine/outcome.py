@@ -4,9 +4,9 @@ import attrs
 
 from autocc._engine.checks.voids import judge_voids
 from autocc._engine.goal import SPECK, Goal
+from autocc._engine.oscillations.signs import discard_aliased
 from autocc._engine.panel import Panel, in_order
 from autocc._engine.run import Run
-from autocc._engine.waves.signs import discard_aliased
 from autocc._numerics.floats import INF, NAN, total
 from autocc._numerics.rows import Row, hypot, isfinite
 from autocc._status import Status

@@ -2,8 +2,8 @@
 
 from autocc._engine.checks.noise import is_faint
 from autocc._engine.ends import End
+from autocc._engine.oscillations.signs import count_turns
 from autocc._engine.panel import Panel
-from autocc._engine.waves.signs import count_turns
 from autocc._engine.weights.base import Weight
 from autocc._numerics.chebyshev import FIRST_LEVEL
 from autocc._numerics.floats import peak

@@ -36,10 +36,10 @@ ROUNDING_LEVEL = 3e-15
 # A cluster's width, as a share of its distance from the jump or the limit; and a check's.
 WIDTH = 0.02
 NARROWER = 0.03
-# From one station to the next, the noise of a cancellation falls at least this much.
-QUIETER = 0.6
-# Stations come this much nearer to a finite limit than the jump is, and go this much further than
-# where the noise began. Real steps of one size take longer to fade.
+# So much further off, a cancellation's noise is this much less; that of real steps is not.
+FURTHER = 8.0
+QUIETER = 0.04
+# Stations come this much nearer to a finite limit than the jump is, or go this much further out.
 REACH = 2.0**11
 MOST_STATIONS = 48
 # Among the last steps before a formula freezes, so many may straddle one.
@@ -153,8 +153,6 @@ def _flank(jump: float, limit: float, step: float) -> Asks[_Flank]:
         roughness = yield from relative_roughness(x, _width(x, jump, limit), False)
         if roughness > SOUND:
             flank.rough_stations += 1
-            if flank.rough_stations == MOST_STRAY:
-                farthest = min(farthest, REACH * offset)
             flank.loud, last_rough = x if last_rough != last_rough else flank.loud, x
         elif last_rough == last_rough:
             flank.sound = yield from _sound_place(last_rough, x, roughness, jump, limit)
@@ -197,7 +195,9 @@ def _sound_place(
     noise = yield from relative_roughness(x, NARROWER * _width(x, jump, limit), True)
     if not noise > max(EXPLAINS * roughness, AUDIBLE / 10):
         return NAN
-    further = x + copysign(min(abs(x - jump), abs(limit - x) * 0.75), limit - jump)
+    further = x + copysign(
+        (FURTHER - 1) * min(abs(x - jump), abs(limit - x) / FURTHER), limit - jump
+    )
     beyond = yield from relative_roughness(further, NARROWER * _width(further, jump, limit), True)
     return x if beyond < QUIETER * max(noise, roughness) else NAN
 

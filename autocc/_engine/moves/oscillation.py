@@ -1,4 +1,4 @@
-"""Recognise an oscillation that never ends, and hand its stretch of the range to `waves`."""
+"""Recognise an oscillation that never ends, and hand its stretch of the range to `oscillations`."""
 
 from autocc._engine.checks.noise import is_faint
 from autocc._engine.ends import End
@@ -11,18 +11,18 @@ from autocc._engine.moves.attempts import (
     is_untried,
     note_attempt,
 )
-from autocc._engine.panel import Panel
-from autocc._engine.run import Move, Run
-from autocc._engine.sampling import open_within, share_out, split
-from autocc._engine.waves.course import Course, is_rough
-from autocc._engine.waves.signs import (
+from autocc._engine.oscillations.course import Course, is_rough
+from autocc._engine.oscillations.signs import (
     count_turns,
     count_wiggles,
     end_wiggles,
     outer_values,
     tail_wiggles,
 )
-from autocc._engine.waves.summation import Summation, sum_waves
+from autocc._engine.oscillations.summation import Summation, sum_waves
+from autocc._engine.panel import Panel
+from autocc._engine.run import Move, Run
+from autocc._engine.sampling import open_within, share_out, split
 from autocc._engine.weights.base import UNWEIGHTED
 from autocc._numerics.floats import INF, inward, peak
 from autocc._numerics.rows import isfinite, log, ulp

@@ -24,10 +24,10 @@ from autocc._engine.moves.locating import Spot, locate
 from autocc._engine.moves.lost_digits import bridge_lost_digits, is_doubtful_jump
 from autocc._engine.moves.oscillation import may_oscillate, sum_oscillation
 from autocc._engine.moves.probing import is_singular
+from autocc._engine.oscillations.signs import count_turns
 from autocc._engine.panel import TOP_LEVEL, Panel
 from autocc._engine.run import Move, Run, at_once
 from autocc._engine.sampling import double, split, split_at
-from autocc._engine.waves.signs import count_turns
 from autocc._numerics.floats import TINY
 from autocc._numerics.model import Model
 from autocc._numerics.rows import log, norm, power

@@ -4,15 +4,20 @@ from autocc._engine.asks import Asks
 from autocc._engine.checks.witnesses import hear_witnesses
 from autocc._engine.estimate import WINDOWED_SUMS, Acceleration, Estimate
 from autocc._engine.goal import FLOOR, Goal
+from autocc._engine.oscillations.course import Course
+from autocc._engine.oscillations.doubts import (
+    end_of_waves,
+    first_doubt,
+    mean_persists,
+    waves_quicken,
+)
+from autocc._engine.oscillations.limit import SHRINKING, Limit, windowed_limit
+from autocc._engine.oscillations.outlook import Outlook, lobes_keep_shrinking, survey
+from autocc._engine.oscillations.train import SLOWEST_PACE, Train
 from autocc._engine.outcome import conclude
 from autocc._engine.panel import Panel
 from autocc._engine.run import Problem, Run
 from autocc._engine.sampling import share_out
-from autocc._engine.waves.course import Course
-from autocc._engine.waves.doubts import end_of_waves, first_doubt, mean_persists, waves_quicken
-from autocc._engine.waves.limit import SHRINKING, Limit, windowed_limit
-from autocc._engine.waves.outlook import Outlook, lobes_keep_shrinking, survey
-from autocc._engine.waves.train import SLOWEST_PACE, Train
 from autocc._numerics.floats import EPS, INF, NAN, count_below, peak, rounded
 from autocc._numerics.model import NO_LAWS, Law
 from autocc._numerics.rows import Row, argsort, divide, floor, isfinite, log

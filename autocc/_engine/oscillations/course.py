@@ -96,9 +96,14 @@ def sample_heights(course: Course, positions: Row) -> Asks[Row]:
 def is_rough(course: Course, position: float, width: float) -> Asks[bool]:
     """Return whether f has more waves within `width` e-folds than a few samples resolve."""
     heights = yield from sample_heights(course, [position + width * (step - 1) for step in CLUSTER])
-    size = peak(heights)
-    if all(divide(h, heights[0]) > 0 for h in heights):  # in logs, any power is straight
-        heights, size = [log(divide(h, heights[0])) for h in heights], 1.0
+    if not _is_rough(heights, peak(heights), width):
+        return False
+    # In logs any power is straight, though a wave that is nearing a zero is not.
+    one_sign = all(divide(h, heights[0]) > 0 for h in heights)
+    return not one_sign or _is_rough([log(divide(h, heights[0])) for h in heights], 1.0, width)
+
+
+def _is_rough(heights: Row, size: float, width: float) -> bool:
     slope = (heights[-1] - heights[0]) / (CLUSTER[-1] - 1)
     bend = peak([h - heights[0] - slope * (step - 1) for step, h in zip(CLUSTER, heights)])
     if not FAINTEST * size < bend < INF:

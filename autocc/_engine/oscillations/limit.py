@@ -8,7 +8,7 @@ geometric sequence, which Sidi's W algorithm or Wynn's epsilon removes.
 
 import attrs
 
-from autocc._engine.waves.train import WINDOW_STEP, Train
+from autocc._engine.oscillations.train import WINDOW_STEP, Train
 from autocc._numerics.extrapolation import Table, epsilon_table, settled_limit, w_table
 from autocc._numerics.floats import INF, NAN, ROUNDING, peak
 from autocc._numerics.rows import divide, exp, log

@@ -7,9 +7,9 @@ end to the waves, and a change in the part that does not alternate.
 import attrs
 
 from autocc._engine.asks import Asks
-from autocc._engine.waves.course import is_rough, sample_heights
-from autocc._engine.waves.limit import Limit
-from autocc._engine.waves.outlook import BLOCK, Outlook
+from autocc._engine.oscillations.course import is_rough, sample_heights
+from autocc._engine.oscillations.limit import Limit
+from autocc._engine.oscillations.outlook import BLOCK, Outlook
 from autocc._numerics.floats import INF, PI, count_below, largest, peak, peak_index, smallest
 from autocc._numerics.rows import Row, copysign, divide, exp, sqrt
 

@@ -4,9 +4,9 @@ The samples fall at unknown phases, so they are judged in blocks, by their envel
 """
 
 from autocc._engine.asks import Asks
-from autocc._engine.waves.course import Course, sample_heights
-from autocc._engine.waves.limit import Limit
-from autocc._engine.waves.train import Train
+from autocc._engine.oscillations.course import Course, sample_heights
+from autocc._engine.oscillations.limit import Limit
+from autocc._engine.oscillations.train import Train
 from autocc._numerics.floats import INF, PI, peak, peak_index
 from autocc._numerics.rows import Row, argsort, divide, exp, isfinite, log
 

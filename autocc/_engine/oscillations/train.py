@@ -2,8 +2,8 @@
 
 import attrs
 
+from autocc._engine.oscillations.course import Course
 from autocc._engine.panel import Panel
-from autocc._engine.waves.course import Course
 from autocc._numerics.chebyshev import rule
 from autocc._numerics.floats import (
     INF,
