@@ -140,3 +140,22 @@ def test_real_steps_on_a_vast_range():
     exact = mp.nsum(lambda k: 2 * (mp.sqrt(k) + 1) * mp.exp(-mp.sqrt(k)), [1, mp.inf], method="e")
     result = integrate(lambda x: np.floor(x) * np.exp(-np.sqrt(x)), 0, 1e200, tol=1e-4)
     assert abs(result.value - exact) <= result.error < 1e-4 * exact
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        Case("1-(1-exp(-x))**89387", 0, INF, mp.harmonic(89387)),
+        Case("x**4*log(1-exp(-2.25*x))", 0, INF, -24 * mp.zeta(6) / 2.25**5),
+        Case("x**2*(1-tanh(28*x)**2)", -INF, INF, mp.pi**2 / 6 / 28**3),
+    ],
+    ids=str,
+)
+def test_digits_lost_in_a_dying_tail_are_no_complaint(case):
+    value, error = quad(case.function(), case.a, case.b)
+    assert case.miss(value) <= error < 1.49e-8 * abs(case.exact)
+
+
+def test_a_faint_pole_is_not_left_for_the_sake_of_cost():
+    value, _ = quad(lambda x: x**-0.5 + 7.44e-13 / ((x - 0.7054) ** 2 + 5.3e-7**2), 0, 1)
+    assert value == pytest.approx(2 + 7.44e-13 * math.pi / 5.3e-7, rel=1e-10)

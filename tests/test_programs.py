@@ -168,6 +168,7 @@ def test_a_spoiled_integrand_is_told_what_to_do():
 @pytest.mark.parametrize(
     ("func", "a", "b", "points", "exact"),
     [
+        (math.tan, 0, 2, [math.pi / 2], -math.log(-math.cos(2))),
         (lambda x: np.exp(x) / x, -1, 1, [0], 2 * special.shichi(1)[0]),
         (
             lambda x: 1 / (x - 0.3) + np.log(abs(x - 0.3)),

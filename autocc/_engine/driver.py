@@ -4,7 +4,7 @@ from autocc._engine.accelerating import TRIES, accelerate
 from autocc._engine.asks import Asks
 from autocc._engine.checks.spikes import suspect_spike
 from autocc._engine.checks.witnesses import hear_witnesses
-from autocc._engine.goal import RESOLVED
+from autocc._engine.goal import LONG_PATIENCE, RESOLVED
 from autocc._engine.layout import is_vast, named_ends, scout_range
 from autocc._engine.moves.rules import choose_move
 from autocc._engine.panel import Panel, Witnesses, in_order
@@ -24,6 +24,8 @@ HOPELESS = 0.1
 PATIENCE_IF_TINY = 30_000
 # Spikes that are negligible as sampled are followed up only so often: they may be rounding.
 MOST_SPIKES = 20
+# A panel on either side of one spot holds this share of the doubt. In a crowd of kinks none does.
+LONE_SHARE = 0.45
 
 
 def solve(run: Run) -> Asks[None]:
@@ -60,7 +62,7 @@ def converge(run: Run) -> Asks[None]:
 def _needs_work(run: Run) -> bool:
     """Take stock, and return whether another move is called for."""
     ledger, goal, spent = run.ledger, run.goal, run.tally.count
-    error, doubt, mass = ledger.error(), ledger.doubt(), ledger.mass
+    error, doubt, mass = ledger.error() + run.lost, ledger.doubt(), ledger.mass
     _record_step(run, error)
     aim, acceptable = goal.aim(ledger.value, mass), goal.acceptable(ledger.value, mass)
     wish = min(aim, RESOLVED * mass)
@@ -72,14 +74,23 @@ def _needs_work(run: Run) -> bool:
         run.deadline = spent + goal.patience(spent)
     if error <= acceptable:
         run.last_deadline = min(run.last_deadline, spent + PATIENCE_IF_TINY)
-    settled, run.stopped = ledger.settled_error, None
+    settled, run.stopped = ledger.settled_error + run.lost, None
     hopeless = settled > wish and doubt < HOPELESS * min(settled, mass)
     if not ledger.has_open_panels() or doubt + settled <= wish or hopeless:
         return False
     overdue = error <= acceptable and spent > (run.deadline if run.will_do else run.last_deadline)
-    if overdue and not _is_bargain(ledger.worst()):
+    if overdue and not (_is_bargain(ledger.worst()) or _is_lone_suspect(run, ledger.worst())):
         run.stopped = Status.NOISE
     return run.stopped is None
+
+
+def _is_lone_suspect(run: Run, panel: Panel) -> bool:
+    """Return whether one spot holds most of the doubt: it may be a pole, and is followed longer."""
+    model, estimate = panel.model, panel.estimate
+    if model is None or panel.noisy or run.tally.count > 2 * run.deadline + LONG_PATIENCE:
+        return False
+    local = estimate.unseen() > estimate.series() or model.stands_out(model.roughest_node())
+    return run.will_do and local and estimate.doubt > LONE_SHARE * run.ledger.doubt()
 
 
 def _is_bargain(panel: Panel) -> bool:

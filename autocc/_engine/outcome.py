@@ -59,7 +59,7 @@ def conclude(run: Run) -> Outcome:
     elif not isfinite(value):
         outcome.value, outcome.status = value, Status.UNRESOLVED
     else:
-        outcome.value, outcome.error = value, _error(panels, run.stopped)
+        outcome.value, outcome.error = value, _error(panels, run.stopped) + run.lost
         outcome.status = Status.CONVERGED
         if abs(value) < outcome.error < SPECK * goal.fallback_atol and _is_all_noise(panels):
             # Digits of noise would keep an outer integral busy.

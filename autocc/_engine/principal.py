@@ -1,17 +1,30 @@
 """The principal value at simple poles that the caller named: add f at mirrored points."""
 
+import attrs
+
 from autocc._engine.asks import Asks
+from autocc._engine.ends import BLUR_ULPS
 from autocc._engine.outcome import conclude
 from autocc._engine.run import Problem, Run
 from autocc._engine.weights.base import UNWEIGHTED
 from autocc._numerics.floats import count_below, smallest
-from autocc._numerics.rows import Row, advance, argsort, copysign, isfinite
+from autocc._numerics.rows import Row, advance, argsort, copysign, divide, isfinite, ulp
 from autocc._status import Status
 
 # A log beside a simple pole moves its measured exponent by less than this.
 NEARLY_SIMPLE = 0.1
 # The share of the way to the next edge over which f is folded.
 FOLD_SHARE = 0.25
+# So near a pole, the rest of f is lost in its rounding.
+NEAR_ULPS = 16
+
+
+@attrs.define(eq=False)
+class _Fold:
+    pole: float
+    radius: float
+    residue: float = 0.0
+    offset: float = 0.0  # of the true pole from the named one
 
 
 def named_poles(run: Run) -> Row:
@@ -49,30 +62,53 @@ def find_principal_value(run: Run, poles: Row) -> Asks[None]:
         cuts.extend([outer, pole - (outer - pole)])
     problem = Problem([cuts[index] for index in argsort(cuts)], run.goal, UNWEIGHTED)
     problem.probe = run.problem.probe
+    folds = [_Fold(pole, radius) for pole, radius in zip(poles, radii)]
+    yield from _integrate_folded(run, problem, folds)
+    if run.principal[0] != run.principal[0]:
+        for fold in folds:
+            yield from _measure_offset(fold)
+        yield from _integrate_folded(run, problem, folds)
+
+
+def _measure_offset(fold: _Fold) -> Asks[None]:
+    """The pole of tan lies between two floats. 1/f is straight there, and shows where."""
+    step = NEAR_ULPS * ulp(fold.pole)
+    values = yield [fold.pole - step, fold.pole + step]
+    below, above = divide(1.0, values[0]), divide(1.0, values[1])
+    offset = -step * divide(above + below, above - below)
+    if abs(offset) < BLUR_ULPS * ulp(fold.pole):
+        fold.residue, fold.offset = divide(2 * step, above - below), offset
+
+
+def _integrate_folded(run: Run, problem: Problem, folds: list[_Fold]) -> Asks[None]:
     inner = Run(problem, run.tally, run.solve)
     inner.may_search = False
     steps = run.solve(inner)
     request = advance(steps, None)
     while request is not None:
-        values = yield from _folded(request, poles, radii)
+        values = yield from _folded(request, folds)
         request = advance(steps, values)
     outcome = conclude(inner)
     if isfinite(outcome.value + outcome.error):
-        run.principal = (outcome.value, outcome.error)
+        shift = sum(abs(2 * fold.residue * fold.offset / fold.radius) for fold in folds)
+        run.principal = (outcome.value, outcome.error + shift)
 
 
-def _folded(points: Row, poles: Row, radii: Row) -> Asks[Row]:
+def _folded(points: Row, folds: list[_Fold]) -> Asks[Row]:
     wanted: Row = []
     owners: Row = []
+    values = [0.0] * len(points)
     for k, x in enumerate(points):
         images = [x]
-        for pole, radius in zip(poles, radii):
-            if abs(x - pole) < radius:
-                images = [x, pole - (x - pole)] if copysign(1.0, pole) * (x - pole) > 0 else []
+        for fold in folds:
+            d, offset = x - fold.pole, fold.offset
+            if abs(d) < fold.radius:
+                images = [x, fold.pole - d] if copysign(1.0, fold.pole) * d > 0 else []
+                if offset and len(images):  # what the two images of the pole leave of each other
+                    values[k] = -divide(2 * fold.residue * offset, (d - offset) * (d + offset))
         wanted.extend(images)
         owners.extend([float(k)] * len(images))
     raw = yield wanted
-    values = [0.0] * len(points)
     for owner, value in zip(owners, raw):
         values[int(owner)] += value
     return values

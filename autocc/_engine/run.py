@@ -64,6 +64,7 @@ class Run:
     bad_places: int = 0
     recut_tails: int = 0  # a bit for each side on which a half line of waves was cut anew
     jumps: int = 0
+    lost: float = 0.0  # to cancellation, in a tail that was integrated as computed
     has_knots: bool = False  # what looked like noise was a dense table
     principal: tuple[float, float] = (NAN, NAN)  # value and error, at named simple poles
 

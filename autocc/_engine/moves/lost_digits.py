@@ -46,6 +46,12 @@ MOST_STATIONS = 48
 MOST_STRAY = 3
 # The first is at least this many ulps away, so that its cluster falls on distinct floats.
 STEP_ULPS = 1e6
+# f is dying if it falls this much from the sound place to the jump. It is then gone within so many
+# times that distance.
+DYING = 1e-3
+SPANS = 2.0
+# A jump lies within so many ulps of where it was located.
+JUMP_ULPS = 4
 # The mass among the steps, times this, counts as error in case they are real after all...
 SAFETY = 2.0
 # ...unless a model carries f across to within this share, and the stretch holds as little of it.
@@ -96,6 +102,13 @@ def bridge_lost_digits(run: Run, panel: Panel, jump: float) -> Move:
     # Towards a limit without a flank, the formula must have frozen.
     if not (on_left or on_right) or _is_stray(below) or _is_stray(above):
         return []
+    if on_left != on_right:
+        lost = yield from _loss_in_dying_tail(
+            jump, below if on_left else above, high if on_left else low
+        )
+        if lost == lost:
+            run.lost = max(run.lost, lost)
+            return []
     start, stop = below.sound if on_left else low, above.sound if on_right else high
     overlapping = [p for p in run.ledger.panels() if p.map.a < stop and p.map.b > start]
     covered = in_order([*overlapping, panel])
@@ -121,6 +134,18 @@ def bridge_lost_digits(run: Run, panel: Panel, jump: float) -> Move:
     run.ledger.remove(overlapping)
     panel.evaluations += sum(other.evaluations for other in overlapping)
     return pieces
+
+
+def _loss_in_dying_tail(jump: float, flank: _Flank, limit: float) -> Asks[float]:
+    """If f has all but died where its digits run out, return a bound on what is lost; else NaN.
+
+    Its values then say more than an extrapolation would.
+    """
+    nudge = copysign(JUMP_ULPS * ulp(jump), jump - flank.sound)
+    values = yield [flank.sound, jump - nudge, jump + nudge]
+    span = min(abs(limit - jump), SPANS * abs(jump - flank.sound))
+    dying = abs(values[1]) < DYING * abs(values[0])
+    return abs(values[1] - values[2]) * span if dying else NAN
 
 
 def _is_stray(flank: _Flank) -> bool:
@@ -199,7 +224,7 @@ def _sound_place(
         (FURTHER - 1) * min(abs(x - jump), abs(limit - x) / FURTHER), limit - jump
     )
     beyond = yield from relative_roughness(further, NARROWER * _width(further, jump, limit), True)
-    return x if beyond < QUIETER * max(noise, roughness) else NAN
+    return x if 0 < beyond < QUIETER * max(noise, roughness) else NAN
 
 
 def _bridge(run: Run, left: End, right: End, flank: _Flank, origin: float, parent: Panel) -> Move:

@@ -9,6 +9,7 @@ from autocc._engine.ends import End
 from autocc._engine.goal import LOOSE, RESOLVED
 from autocc._engine.models.products import probed_law
 from autocc._engine.moves.attempts import PROBED_TRIPLE, is_untried
+from autocc._engine.moves.cutting import follow_spike
 from autocc._engine.moves.denoising import accept_quantum, is_quantised
 from autocc._engine.moves.end_rules import can_look_closer, gap_move, misfit_move, noise_move
 from autocc._engine.moves.missing import isolate_bad_samples
@@ -21,7 +22,7 @@ from autocc._engine.moves.probing import (
     probe_powers,
     take_triples,
 )
-from autocc._engine.moves.series_rules import follow_spike, series_move
+from autocc._engine.moves.series_rules import series_move
 from autocc._engine.moves.stretching import ONE_SIDED, may_hide_scale, stretch
 from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run, at_once

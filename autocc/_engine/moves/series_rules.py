@@ -7,10 +7,10 @@ from autocc._engine.checks.noise import (
     leaves_only_noise,
 )
 from autocc._engine.checks.spikes import node_at_cliff
-from autocc._engine.ends import End
 from autocc._engine.goal import SPECK
-from autocc._engine.models.assess import believe, is_wavy
-from autocc._engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, is_untried, note_attempt
+from autocc._engine.models.assess import is_wavy
+from autocc._engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, is_untried
+from autocc._engine.moves.cutting import PATIENT_LEVEL, REACH, cut_at_spot, follow_spike
 from autocc._engine.moves.denoising import (
     ALL_OVER,
     accept_noise,
@@ -20,87 +20,107 @@ from autocc._engine.moves.denoising import (
     test_stairs,
 )
 from autocc._engine.moves.end_rules import SLOW_DECAY, end_move
-from autocc._engine.moves.locating import Spot, locate
-from autocc._engine.moves.lost_digits import bridge_lost_digits, is_doubtful_jump
 from autocc._engine.moves.oscillation import may_oscillate, sum_oscillation
 from autocc._engine.moves.probing import is_singular
 from autocc._engine.oscillations.signs import count_turns
 from autocc._engine.panel import TOP_LEVEL, Panel
 from autocc._engine.run import Move, Run, at_once
-from autocc._engine.sampling import double, split, split_at
+from autocc._engine.sampling import double, split_at
 from autocc._numerics.floats import TINY
 from autocc._numerics.model import Model
 from autocc._numerics.rows import log, norm, power
 from autocc._numerics.terms import FIT_LEVEL
 from autocc._status import Status
 
-# The roughest node is no further than this from the trouble.
-REACH = 2
 # Coefficients that fall less than this per quarter are unresolved: a kink gives 0.36.
 FLAT = 0.5
 # Algebraic decay slows down by more than this from one quarter to the next.
 SLOWING = 1.2
-# Up to this level, doubling is cheaper than a split for an oscillation or a wide peak.
-PATIENT_LEVEL = TOP_LEVEL // 2
-# A peak wider than this share of its panel is wide.
-WIDE_PEAK_SHARE = 0.02
-# A bracket whose halves differ by more than this cannot be searched on one even lattice.
-UNEVEN = 4.0
 # A crowd of weak kinks, as in a spline, is met by doubling if this level will be enough.
 CROWD_LEVEL = 2048
 # The last quarter of the coefficients has indices this many times those of the one before.
 QUARTER_RATIO = 1.5
-# A spike that proves to be a kink counts as this many: there are likely more, and no pole.
-HARMLESS_SPIKE = 10
+
+
+class _Decay:
+    """How the coefficients fall from one quarter to the next."""
+
+    last: float
+    earlier: float
+    unresolved: bool
+
+    def __init__(self, model: Model) -> None:
+        n = model.rule.n
+        self.last = model.tail / (model.previous + TINY)
+        self.earlier = model.previous / (
+            norm(model.coefficients, (n >> 2) - 1, (n >> 1) - 1) + TINY
+        )
+        self.unresolved = self.earlier > FLAT and not is_faint(model)
+
+    def is_steady(self) -> bool:
+        return self.last < min(SLOW_DECAY, SLOWING * self.earlier)
 
 
 def series_move(run: Run, panel: Panel, model: Model) -> Move:
-    n = panel.rule.n
-    decay = model.tail / (model.previous + TINY)
-    earlier_decay = model.previous / (norm(model.coefficients, (n >> 2) - 1, (n >> 1) - 1) + TINY)
-    unresolved = earlier_decay > FLAT and not is_faint(model)
+    decay = _Decay(model)
+    move = _rounding_move(run, panel, model, decay) or _wave_move(run, panel, model, decay)
+    return move or _spot_move(run, panel, model, decay) or _crowd_move(run, panel, decay)
 
-    if is_known_noise(run, panel) or (decay > FLAT and is_within_blur(panel)):
+
+def _rounding_move(run: Run, panel: Panel, model: Model, decay: _Decay) -> Move | None:
+    """The roughness may be rounding, all over the panel."""
+    if is_known_noise(run, panel) or (decay.last > FLAT and is_within_blur(panel)):
         return at_once(accept_noise(run, panel, ALL_OVER))
-    if decay > SLOW_DECAY and may_be_stairs(run, panel):
+    if _may_be_rounded_zero(run, panel, model):
+        return test_series(run, panel, model.roughest_node(), ALL_OVER)
+    if decay.last > SLOW_DECAY and may_be_stairs(run, panel):
         return test_stairs(run, panel)
+    return None
+
+
+def _wave_move(run: Run, panel: Panel, model: Model, decay: _Decay) -> Move | None:
+    """The samples swing up and down."""
     if may_oscillate(run, panel) and not node_at_cliff(panel, 0.0):
         return sum_oscillation(run, panel)
-    for end in (0, 1):
-        if _swings_towards(panel, model, end):
-            return end_move(run, panel, model, end)
-    if not is_faint(model) and _is_speck(run, panel) and can_test_series(panel):
-        return test_series(run, panel, model.roughest_node(), ALL_OVER)
-    if unresolved and _has_hidden_cliff(panel, model):
+    for side in (0, 1):
+        if _swings_towards(panel, model, side):
+            return end_move(run, panel, model, side)
+    if decay.unresolved and _has_hidden_cliff(panel, model):
         panel.witnesses.spike = node_at_cliff(panel, 0.0)
         return follow_spike(run, panel)
-    if unresolved and count_turns(panel.values) > n / 4:
-        if _may_be_loud_noise(run, panel):
-            return test_series(run, panel, model.roughest_node(), ALL_OVER)
-        if panel.can_double(PATIENT_LEVEL):
-            return double(run, panel)
+    if not (decay.unresolved and count_turns(panel.values) > panel.rule.n / 4):
+        return None
+    if _may_be_loud_noise(run, panel):
+        return test_series(run, panel, model.roughest_node(), ALL_OVER)
+    return double(run, panel) if panel.can_double(PATIENT_LEVEL) else None
 
-    node = model.roughest_node()
-    local, side = model.stands_out(node) and not is_wavy(panel), int(2 * node > n)
-    for end in (0, 1):
-        if _is_noise_from_gap(panel, model, end, node):
-            return at_once(accept_noise(run, panel, end))
+
+def _spot_move(run: Run, panel: Panel, model: Model, decay: _Decay) -> Move | None:
+    """The roughness may have one cause, at an end or inside."""
+    n, node = panel.rule.n, model.roughest_node()
+    local = model.stands_out(node) and not is_wavy(panel)
+    for side in (0, 1):
+        if _is_noise_from_gap(panel, model, side, node):
+            return at_once(accept_noise(run, panel, side))
     if local and min(node, n - node) <= REACH:
-        return end_move(run, panel, model, side)
-    if decay < min(SLOW_DECAY, SLOWING * earlier_decay) and panel.can_double():
+        return end_move(run, panel, model, int(2 * node > n))
+    if decay.is_steady() and panel.can_double():
         return double(run, panel)
     if is_faint(model) and n >= FIT_LEVEL and can_test_series(panel):
         return test_series(run, panel, node, ALL_OVER)
     if local and (is_untried(panel, WIDE_PEAK) or n >= PATIENT_LEVEL):
-        return _cut_at_spot(run, panel, node)
-    if panel.can_double(TOP_LEVEL if local or unresolved else FIT_LEVEL):
-        return double(run, panel)
-    if _doubling_will_do(run, panel, decay):
+        return cut_at_spot(run, panel, node)
+    return double(run, panel) if local and panel.can_double() else None
+
+
+def _crowd_move(run: Run, panel: Panel, decay: _Decay) -> Move:
+    """Slow decay with no one cause is a crowd of kinks, which is cut into even quarters."""
+    n, top = panel.rule.n, TOP_LEVEL if decay.unresolved else FIT_LEVEL
+    if panel.can_double(top) or _doubling_will_do(run, panel, decay.last):
         return double(run, panel)
     if run.will_do and n > FIT_LEVEL and run.goal.is_optional():
         return at_once(panel.settle(Status.NOISE))  # its pieces are not worth their cost
-    # Slow decay with no one cause is a crowd of kinks, so it is cut into even quarters.
-    return split_at(run, panel, [n >> 1] if unresolved else [n // 3, n >> 1, n - n // 3])
+    return split_at(run, panel, [n >> 1] if decay.unresolved else [n // 3, n >> 1, n - n // 3])
 
 
 def _swings_towards(panel: Panel, model: Model, side: int) -> bool:
@@ -110,13 +130,13 @@ def _swings_towards(panel: Panel, model: Model, side: int) -> bool:
         return False
     triple = gap.triple
     swings = any(y > 0 for y in triple.values) and any(y < 0 for y in triple.values)
-    lawless = swings or (is_singular(panel, side))
+    lawless = swings or is_singular(panel, side)
     return lawless and (n - node if side else node) <= n >> 2
 
 
-def _is_speck(run: Run, panel: Panel) -> bool:
+def _may_be_rounded_zero(run: Run, panel: Panel, model: Model) -> bool:
     """What is far within an absolute tolerance, and of no one sign, may be the rounding of zero."""
-    if not run.excess < SPECK:
+    if is_faint(model) or not (run.excess < SPECK and can_test_series(panel)):
         return False
     return sum((one > 0) != (other > 0) for one, other in zip(panel.raw, panel.raw[1:])) > 2
 
@@ -150,48 +170,3 @@ def _is_noise_from_gap(panel: Panel, model: Model, side: int, node: int) -> bool
         return False
     nearby = (n - node if side else node) <= n >> 3
     return (model.laws[side] is not None or nearby) and leaves_only_noise(model)
-
-
-def _cut_at_spot(run: Run, panel: Panel, node: int) -> Move:
-    """Cut at a singularity, or on both flanks of a peak with the nodes graded towards it."""
-    first, last = max(node - REACH - 1, 1), min(node + REACH + 1, panel.rule.n - 1)
-    low, centre, high = panel.x[first], panel.x[node], panel.x[last]
-    if max(high - centre, centre - low) > UNEVEN * min(high - centre, centre - low):
-        return (yield from split_at(run, panel, [first, last]))
-    spot = yield from locate(low, high)
-    if spot and not spot.width:
-        return (yield from _cut_at(run, panel, spot))
-    share = panel.rule.t[last] - panel.rule.t[first]
-    narrow = spot is not None and spot.width / (high - low) * share < WIDE_PEAK_SHARE
-    if not narrow and panel.can_double(PATIENT_LEVEL):
-        note_attempt(panel, WIDE_PEAK)
-        return (yield from double(run, panel))
-    if spot is None:
-        return (yield from split_at(run, panel, [first, last]))
-    return (yield from _cut_at(run, panel, spot))
-
-
-def follow_spike(run: Run, panel: Panel) -> Move:
-    """Look for a pole or a jump beside the node that was suspected."""
-    node = panel.witnesses.spike
-    panel.witnesses.spike = 0
-    note_attempt(panel, SPIKE_FOLLOWED)
-    spot = yield from locate(
-        panel.x[max(node - REACH, 1)], panel.x[min(node + REACH, panel.rule.n - 1)]
-    )
-    if spot:
-        run.spikes_followed += HARMLESS_SPIKE if spot.law and spot.law.exponent > 0 else 0
-        return (yield from _cut_at(run, panel, spot))
-    believe(panel, panel.fitted(), run.weight)
-    return [panel]
-
-
-def _cut_at(run: Run, panel: Panel, spot: Spot) -> Move:
-    if spot.width:
-        flanks = [End(spot.x + sign * spot.width, seam=True, anchor=spot.x) for sign in [-1.0, 1.0]]
-        return (yield from split(run, panel, flanks))
-    pieces = yield from split(run, panel, [End(spot.x, found=spot.law)])
-    if spot.law and not spot.law.exponent and is_doubtful_jump(run, pieces, spot.x):
-        bridged = yield from bridge_lost_digits(run, panel, spot.x)
-        return bridged if len(bridged) else pieces
-    return pieces
