@@ -173,8 +173,9 @@ def slow(x):
 
 
 def two_workers():
+    """The first call, which starts the server of processes, is not counted."""
     for front, b in ((autocc.integrate, 1), (autocc.integrate_many, np.linspace(0.2, 0.3, 4))):
-        serial, shared = race([partial(front, slow, 0, b, workers=count) for count in (1, 2)], 1)
+        serial, shared = race([partial(front, slow, 0, b, workers=count) for count in (1, 2)], 2)
         print(
             f"{front.__name__}, 10 ms integrand: {serial / shared:.2f} times as fast on 2 workers"
         )
@@ -203,7 +204,8 @@ def main():
     two_workers()
     importing(rounds)
     print()
-    other_fronts(race, rounds)
+    with np.errstate(all="ignore"):
+        other_fronts(race, rounds)
 
 
 if __name__ == "__main__":

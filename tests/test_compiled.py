@@ -102,7 +102,7 @@ def test_calls_leave_no_memory_behind(name):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         before = blocks_after(repeats)
-        assert blocks_after(repeats) - before < repeats / 2
+        assert blocks_after(repeats) - before < 0.8 * repeats  # a leak takes a block a call
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no interval timer")

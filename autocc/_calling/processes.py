@@ -23,7 +23,7 @@ def start_workers(count: int, func: Any) -> ProcessPoolExecutor:
     if method is None and sys.platform == "linux":
         method = "fork"
         if _main_can_be_imported():
-            executor = ProcessPoolExecutor(count, multiprocessing.get_context("forkserver"))
+            executor = ProcessPoolExecutor(count, _forkserver())
             try:
                 if executor.submit(_fingerprint, pickle.dumps(func)).result() == _digest(func):
                     return executor
@@ -38,6 +38,19 @@ def stop_at_once(executor: Any) -> None:
     for process in list((executor._processes or {}).values()):
         process.terminate()
     executor.shutdown(cancel_futures=True)
+
+
+def _forkserver() -> Any:
+    """Have the server import the numerical libraries once, and not each worker at every call."""
+    from multiprocessing import forkserver
+
+    context = multiprocessing.get_context("forkserver")
+    if getattr(forkserver._forkserver, "_preload_modules", None) == ["__main__"]:  # type: ignore[attr-defined, unused-ignore]
+        loaded = [
+            name for name in sys.modules if name.startswith("scipy.") and name.count(".") == 1
+        ]
+        context.set_forkserver_preload(["__main__", "autocc._calling.pool", "autocc", *loaded])
+    return context
 
 
 def _main_can_be_imported() -> bool:
