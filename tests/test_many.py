@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from references import INF, jacobi
 
-from autocc import Status, integrate, integrate_many
+from autocc import COMPILED, Status, integrate, integrate_many
 
 
 def product(x, p, q, rate):
@@ -102,6 +102,7 @@ def test_arguments_that_are_no_numbers():
     assert batch.value == pytest.approx([2 - 2 * math.cos(1), 2 * math.sin(1)])
 
 
+@pytest.mark.skipif(not COMPILED, reason="interpreted and traced, it takes five minutes")
 def test_memory_is_that_of_a_chunk():
     p = np.linspace(0.1, 2, 100_000)
     tracemalloc.start()
