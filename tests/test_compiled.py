@@ -64,11 +64,14 @@ def test_both_engines_agree():
     output = subprocess.check_output(
         [sys.executable, "-c", code], cwd=Path(__file__).parent, env=environment
     )
+    ratios = []
     for case, ours, theirs in zip(FORMULAS, outcomes(), pickle.loads(output), strict=True):
         assert ours[3] == theirs[3], case
         assert np.isclose(ours[0], theirs[0], 0, np.nan_to_num(ours[1] + theirs[1]), True), case
-        # Sums are rounded in another order, which can tip a close decision.
-        assert ours[2] == pytest.approx(theirs[2], rel=0.25), case
+        ratios.append(ours[2] / theirs[2])
+    # Sums are rounded in another order, which now and then tips a close decision by a level.
+    assert ratios.count(1) >= 0.8 * len(ratios)
+    assert 0.5 < min(ratios) <= max(ratios) < 2
 
 
 def raising(kind):
