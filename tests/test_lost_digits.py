@@ -159,3 +159,14 @@ def test_digits_lost_in_a_dying_tail_are_no_complaint(case):
 def test_a_faint_pole_is_not_left_for_the_sake_of_cost():
     value, _ = quad(lambda x: x**-0.5 + 7.44e-13 / ((x - 0.7054) ** 2 + 5.3e-7**2), 0, 1)
     assert value == pytest.approx(2 + 7.44e-13 * math.pi / 5.3e-7, rel=1e-10)
+
+
+def test_a_noisy_tail_is_not_taken_for_waves():
+    def f(r):
+        return r * r * (1 - np.exp(-(r**-12.0 - r**-6.0) / 12.1))
+
+    pieces = [0.1, 0.6, 0.8, 1, 1.5, 3, 10, mp.inf]
+    exact = mp.quad(lambda r: -r * r * mp.expm1(-(r**-12 - r**-6) / 12.1), pieces) + 0.1**3 / 3
+    result = integrate(f, 0, INF, tol=1e-9)
+    assert abs(result.value - exact) <= result.error < 1e-8
+    assert result.neval < 3000

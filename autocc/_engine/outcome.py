@@ -48,6 +48,7 @@ def conclude(run: Run) -> Outcome:
     panels[0].evaluations += run.tally.count - run.spent_before - charged
     for panel in panels:
         discard_aliased(panel)
+    panels[-1].estimate.error += run.lost
     value, outcome.mass = _value(panels), sum(panel.estimate.mass for panel in panels)
     if _any_has(panels, Status.BAD_SAMPLES):
         judge_voids(panels, goal.acceptable(value if isfinite(value) else 0.0, outcome.mass))
@@ -59,7 +60,7 @@ def conclude(run: Run) -> Outcome:
     elif not isfinite(value):
         outcome.value, outcome.status = value, Status.UNRESOLVED
     else:
-        outcome.value, outcome.error = value, _error(panels, run.stopped) + run.lost
+        outcome.value, outcome.error = value, _error(panels, run.stopped)
         outcome.status = Status.CONVERGED
         if abs(value) < outcome.error < SPECK * goal.fallback_atol and _is_all_noise(panels):
             # Digits of noise would keep an outer integral busy.

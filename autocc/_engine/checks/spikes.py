@@ -9,7 +9,7 @@ from autocc._engine.panel import Panel
 from autocc._engine.run import Run
 from autocc._numerics.floats import INF, NAN, ROUNDING, TINY, UNDERFLOW, count_below, peak, smallest
 from autocc._numerics.model import Model
-from autocc._numerics.rows import Row, log, sqrt
+from autocc._numerics.rows import Row, isfinite, log, sqrt
 
 # No resolved function, nor noise, stands this far above the samples on both sides.
 TOWERING = 1e6
@@ -30,6 +30,8 @@ LEVEL = 0.3
 ABOVE_ROUNDING = 300.0
 # The last value before a kink to zero is less than this share of the one before it.
 CLIFF = 0.55
+# A tail that underflows is below this share of its height at the last scout before.
+FADED = 1e-25
 # A pole's mass may be this many times what the samples show of it.
 HIDDEN_GAIN = 1e10
 
@@ -122,6 +124,19 @@ def node_at_cliff(panel: Panel, stake: float) -> int:
             if abrupt and abs(values[j]) * beyond * panel.estimate.gain > stake:
                 return j
     return 0
+
+
+def stops_dead(panel: Panel) -> bool:
+    """Return whether a tail's samples end in zeros, and the last before them has not faded."""
+    if isfinite(panel.map.b - panel.map.a):
+        return False
+    last = beyond = height = 0.0
+    for x, y in zip(panel.x + panel.witnesses.x, panel.raw + panel.witnesses.raw):
+        distance = abs(x - panel.map.anchor)
+        beyond = max(beyond, distance)
+        if y and distance > last:
+            last, height = distance, abs(y)
+    return last < beyond and height > FADED * peak(panel.raw)
 
 
 def _lifts(raw: Row) -> Row:

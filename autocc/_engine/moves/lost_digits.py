@@ -19,7 +19,7 @@ from autocc._numerics.chebyshev import PROBE_DEPTH
 from autocc._numerics.continuation import SAMPLE_COUNT, continued_integral
 from autocc._numerics.floats import INF, NAN, count_below, inward, peak
 from autocc._numerics.ladders import Ladder
-from autocc._numerics.rows import Row, copysign, isfinite, power, ulp
+from autocc._numerics.rows import Row, copysign, divide, isfinite, log, power, ulp
 from autocc._status import Status
 
 # More steps are near if the series beside a jump misses its probe by this share of the jump.
@@ -47,9 +47,11 @@ MOST_STRAY = 3
 # The first is at least this many ulps away, so that its cluster falls on distinct floats.
 STEP_ULPS = 1e6
 # f is dying if it falls this much from the sound place to the jump. It is then gone within so many
-# times that distance.
+# of its e-folds.
 DYING = 1e-3
-SPANS = 2.0
+SPANS = 3.0
+# A tail that is sound only this much nearer to the origin falls by a power, and holds more.
+POWER_FLANK = 0.3
 # A jump lies within so many ulps of where it was located.
 JUMP_ULPS = 4
 # The mass among the steps, times this, counts as error in case they are real after all...
@@ -143,9 +145,11 @@ def _loss_in_dying_tail(jump: float, flank: _Flank, limit: float) -> Asks[float]
     """
     nudge = copysign(JUMP_ULPS * ulp(jump), jump - flank.sound)
     values = yield [flank.sound, jump - nudge, jump + nudge]
-    span = min(abs(limit - jump), SPANS * abs(jump - flank.sound))
+    e_fold = divide(abs(jump - flank.sound), log(abs(divide(values[0], values[1]))))
+    span = min(abs(limit - jump), SPANS * e_fold)
     dying = abs(values[1]) < DYING * abs(values[0])
-    return abs(values[1] - values[2]) * span if dying else NAN
+    power_law = not isfinite(limit) and abs(flank.sound) < POWER_FLANK * abs(jump)
+    return abs(values[1] - values[2]) * span if dying and not power_law else NAN
 
 
 def _is_stray(flank: _Flank) -> bool:

@@ -6,7 +6,7 @@ from autocc._engine.checks.noise import (
     is_within_blur,
     leaves_only_noise,
 )
-from autocc._engine.checks.spikes import node_at_cliff
+from autocc._engine.checks.spikes import node_at_cliff, stops_dead
 from autocc._engine.goal import SPECK
 from autocc._engine.models.assess import is_wavy
 from autocc._engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, is_untried
@@ -80,7 +80,7 @@ def _rounding_move(run: Run, panel: Panel, model: Model, decay: _Decay) -> Move 
 
 def _wave_move(run: Run, panel: Panel, model: Model, decay: _Decay) -> Move | None:
     """The samples swing up and down."""
-    if may_oscillate(run, panel) and not node_at_cliff(panel, 0.0):
+    if may_oscillate(run, panel) and not (node_at_cliff(panel, 0.0) or stops_dead(panel)):
         return sum_oscillation(run, panel)
     for side in (0, 1):
         if _swings_towards(panel, model, side):
