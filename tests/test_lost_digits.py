@@ -170,3 +170,10 @@ def test_a_noisy_tail_is_not_taken_for_waves():
     result = integrate(f, 0, INF, tol=1e-9)
     assert abs(result.value - exact) <= result.error < 1e-8
     assert result.neval < 3000
+
+
+def test_the_steps_of_a_dying_tail_are_not_all_located():
+    result = integrate(lambda x: x**3 * np.log(1 + np.exp(-3 - 3.75 * x)), 0, INF, tol=1e-10)
+    exact = -6 * mp.polylog(5, -mp.exp(-3)) / 3.75**4
+    assert abs(result.value - exact) <= result.error < 1e-8 * exact
+    assert result.neval < 10_000
