@@ -76,8 +76,8 @@ def _needs_work(run: Run) -> bool:
         run.last_deadline = min(run.last_deadline, spent + PATIENCE_IF_TINY)
     settled, run.stopped = ledger.settled_error + run.lost, None
     hopeless = settled > wish and doubt < HOPELESS * min(settled, mass)
-    # Once lost digits are most of the error, the steps before them are not worth locating.
-    hopeless = hopeless or (2 * run.lost > wish and ledger.error() < run.lost)
+    # Once lost digits are much of the error, the steps before them are not worth locating.
+    hopeless = hopeless or (2 * run.lost > wish and ledger.error() < 2 * run.lost)
     if not ledger.has_open_panels() or doubt + settled <= wish or hopeless:
         return False
     overdue = error <= acceptable and spent > (run.deadline if run.will_do else run.last_deadline)
