@@ -37,8 +37,9 @@ def solve(run: Run) -> Asks[None]:
     yield from converge(run)
     if run.may_search and _is_blank(run.ledger.panels()):
         yield from _look_for_mass(run)
-    if len(run.problem.edges) > 2 and len(named_poles(run)):
-        yield from find_principal_value(run, named_poles(run))
+    poles = named_poles(run)
+    if len(poles):
+        yield from find_principal_value(run, poles)
     if run.problem.method != AUTO:
         for attempt in range(1, TRIES + 1):
             if not (yield from accelerate(run, attempt < TRIES)):

@@ -32,7 +32,7 @@ def named_poles(run: Run) -> Row:
     poles: Row = []
     signs: Row = []
     edges = run.problem.edges
-    if run.weight is not UNWEIGHTED:
+    if len(edges) == 2 or run.weight is not UNWEIGHTED:
         return poles
     for panel in run.ledger.panels():
         verdict = panel.verdict

@@ -7,14 +7,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from autocc._calling.values import has_units
 from autocc._fronts.numbers import real
 
 # Whole numbers up to here are exact as floats.
 EXACT_INTEGERS = 2**53
-
-
-def _has_units(item: Any) -> bool:
-    return hasattr(item, "unit") or hasattr(item, "magnitude")
 
 
 @attrs.frozen(eq=False)
@@ -131,12 +128,12 @@ class _Gatherer:
         if np.ma.isMaskedArray(item):
             self.masks.append(np.ma.getmaskarray(item))
             item = item.data
-        item = item.data if _has_units(getattr(item, "data", None)) else item  # as in xarray
-        return item if _has_units(item) else np.asarray(item)
+        item = item.data if has_units(getattr(item, "data", None)) else item  # as in xarray
+        return item if has_units(item) else np.asarray(item)
 
     def limit(self, name: str, limit: Any) -> Any:
         array = _from_list(limit) if isinstance(limit, list | tuple) else self._unmasked(limit)
-        if _has_units(array) or array.dtype.kind == "O":  # converted or refused, as by `integrate`
+        if has_units(array) or array.dtype.kind == "O":  # converted or refused, as by `integrate`
             flat = array.reshape(-1) if np.ndim(array) else [limit]
             array = np.reshape([real(x, f"the limit {name}") for x in flat], np.shape(array))
         if array.dtype.kind not in "fiub":
@@ -154,7 +151,7 @@ def _holds_ints(items: Any) -> bool:
 
 
 def _from_list(items: Any) -> Any:
-    if _has_units(_first(items)):
+    if has_units(_first(items)):
         return (
             np.stack([_from_list(item) for item in items])
             if isinstance(items, list | tuple)

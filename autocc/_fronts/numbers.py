@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
+from autocc._calling.values import has_units
 from autocc._numerics.rows import Row
 
 # An infinite tolerance is taken as this, so that an infinite error still misses it.
@@ -71,9 +72,7 @@ def read_points(points: Any) -> Row:
     if not isinstance(points, (list, tuple)):
         if np.ma.isMaskedArray(points):
             points = points.compressed()
-        if hasattr(points, "__array__") and not (
-            hasattr(points, "unit") or hasattr(points, "magnitude")
-        ):
+        if hasattr(points, "__array__") and not has_units(points):
             points = np.asarray(points).ravel().tolist()
         elif (
             isinstance(points, (str, bytes))

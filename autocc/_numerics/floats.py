@@ -89,6 +89,13 @@ def count_below(ascending: Row, x: float) -> int:
     return low
 
 
+def count_turns(values: Row) -> int:
+    return sum(
+        (values[k] > values[k - 1]) != (values[k + 1] > values[k])
+        for k in range(1, len(values) - 1)
+    )
+
+
 def total(row: Row) -> float:
     """Sum with Neumaier's compensation, or as floats do if that meets an infinity."""
     rough = lost = 0.0

@@ -2,11 +2,10 @@
 
 from autocc._engine.checks.noise import is_faint
 from autocc._engine.ends import End
-from autocc._engine.oscillations.signs import count_turns
 from autocc._engine.panel import Panel
 from autocc._engine.weights.base import Weight
 from autocc._numerics.chebyshev import FIRST_LEVEL
-from autocc._numerics.floats import peak
+from autocc._numerics.floats import count_turns, peak
 from autocc._numerics.model import Model
 from autocc._numerics.rows import copysign, floor, isfinite, log, power
 

@@ -9,7 +9,15 @@ from autocc._engine.models.slivers import assess_sliver
 from autocc._engine.panel import Panel
 from autocc._engine.weights.base import UNWEIGHTED, Weight
 from autocc._numerics.chebyshev import FIRST_LEVEL
-from autocc._numerics.floats import INF, ROUNDING, all_finite, inward, largest, smallest
+from autocc._numerics.floats import (
+    INF,
+    ROUNDING,
+    all_finite,
+    count_turns,
+    inward,
+    largest,
+    smallest,
+)
 from autocc._numerics.model import Model
 from autocc._numerics.rows import isfinite
 
@@ -93,9 +101,8 @@ def is_wavy(panel: Panel) -> bool:
     roughness, roughest = model.roughness(), model.roughest_node()
     node = min(max(roughest, 6), panel.rule.n - 6)
     near = values[node - 5 : node + 6]
-    turns = sum((near[k] > near[k - 1]) != (near[k + 1] > near[k]) for k in range(1, 10))
     swing = (largest(near) - smallest(near)) * panel.rule.sines[roughest]
-    return turns > 3 and roughness[roughest - 1] > UNRESOLVED_SWING * swing
+    return count_turns(near) > 3 and roughness[roughest - 1] > UNRESOLVED_SWING * swing
 
 
 def _suspect_error(panel: Panel) -> float:

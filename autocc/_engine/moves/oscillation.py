@@ -13,7 +13,6 @@ from autocc._engine.moves.attempts import (
 )
 from autocc._engine.oscillations.course import Course, is_rough
 from autocc._engine.oscillations.signs import (
-    count_turns,
     count_wiggles,
     end_wiggles,
     outer_values,
@@ -24,7 +23,7 @@ from autocc._engine.panel import Panel
 from autocc._engine.run import Move, Run
 from autocc._engine.sampling import open_within, share_out, split
 from autocc._engine.weights.base import UNWEIGHTED
-from autocc._numerics.floats import INF, inward, peak
+from autocc._numerics.floats import INF, count_turns, inward, peak
 from autocc._numerics.rows import isfinite, log, ulp
 
 # A cluster that is this many e-folds wide is rough where the phase is above some 300 radians...

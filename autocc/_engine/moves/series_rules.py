@@ -22,11 +22,10 @@ from autocc._engine.moves.denoising import (
 from autocc._engine.moves.end_rules import SLOW_DECAY, end_move
 from autocc._engine.moves.oscillation import may_oscillate, sum_oscillation
 from autocc._engine.moves.probing import is_singular
-from autocc._engine.oscillations.signs import count_turns
 from autocc._engine.panel import TOP_LEVEL, Panel
 from autocc._engine.run import Move, Run, at_once
 from autocc._engine.sampling import double, split_at
-from autocc._numerics.floats import TINY
+from autocc._numerics.floats import TINY, count_turns
 from autocc._numerics.model import Model
 from autocc._numerics.rows import log, norm, power
 from autocc._numerics.terms import FIT_LEVEL

@@ -14,13 +14,6 @@ UNRESOLVED = 0.1
 END_NODES = 10
 
 
-def count_turns(values: Row) -> int:
-    return sum(
-        (values[k] > values[k - 1]) != (values[k + 1] > values[k])
-        for k in range(1, len(values) - 1)
-    )
-
-
 def count_wiggles(distances: Row, values: Row, negligible: float) -> int:
     """Count how often the graph bends the other way, on log scales where any power is straight.
 
