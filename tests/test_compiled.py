@@ -147,3 +147,16 @@ def test_a_ufunc_that_calls_quad_hears_of_no_overflow():
         lambda c: quad(lambda x: 1 / (1 + math.exp(x) * math.exp(c * x)), 0, INF)[0]
     )
     assert integrals([1.0, 2.0]) == pytest.approx(math.log(2) / np.array([2, 3]), rel=1e-12)
+
+
+def test_an_exception_that_met_no_python_frame_is_an_ordinary_one():
+    code = """if True:
+        import functools, autocc
+        assert abs(autocc.quad(functools.cache(lambda x: x * x), 0, 1)[0] - 1 / 3) < 1e-15
+        try:
+            autocc.quad(lambda x, k: k * x, 0, 1)
+        except TypeError:
+            print("refused")
+    """
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "refused\n")

@@ -1,7 +1,6 @@
 """Compile the linked engine. ``python -m autocc._build.compiler`` does so in place."""
 
 import os
-import re
 import sys
 import sysconfig
 import tempfile
@@ -13,9 +12,6 @@ MODULE = "_machine_code"
 FILE_NAME = MODULE + sysconfig.get_config_var("EXT_SUFFIX")
 # Fused multiply-adds would round differently from the interpreter, and from other processors.
 UNIX_FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno", "-Wno-unused"]
-# An entry for each of our functions would make a missing sample ten times as costly, and point to
-# a file that is gone. The interpreted engine gives full tracebacks.
-TRACEBACK_ENTRY = re.compile(r'(?<=\s)__Pyx_AddTraceback\("autocc\.[^;]*(?=;)')
 
 
 def compiler_works(scratch: Path) -> bool:
@@ -38,10 +34,7 @@ def build(root: Path, scratch: Path) -> Path:
     result = compile_single(str(source), CompilationOptions(), f"autocc.{MODULE}")
     if result.num_errors:
         raise RuntimeError("Cython could not translate the engine")
-    translated = source.with_suffix(".c")
-    text = TRACEBACK_ENTRY.sub("", translated.read_text(encoding="utf-8"))
-    translated.write_text(text, encoding="utf-8")
-    return _compile(MODULE, translated)
+    return _compile(MODULE, source.with_suffix(".c"))
 
 
 def _compile(name: str, source: Path) -> Path:
