@@ -1,6 +1,7 @@
 """quad_vec."""
 
 import math
+import random
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -93,6 +94,16 @@ def test_rounding_in_zero_entries_is_not_chased():
 
     value, error, info = quad_vec(f, 0, 1, full_output=True)
     assert info.success and info.neval < 600 and np.linalg.norm(value - np.eye(6)) <= error
+
+
+def test_rounding_that_rises_towards_an_end_by_chance_is_no_peak():
+    def succeeds(seed):
+        def f(x):
+            return np.array([1.0, random.Random(f"{seed}{x!r}").gauss(0, 1e-17)])
+
+        return quad_vec(f, 0, 1, full_output=True)[2].success
+
+    assert all(map(succeeds, range(100)))
 
 
 def test_failures():

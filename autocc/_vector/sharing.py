@@ -2,6 +2,7 @@
 
 from autocc._engine.checks.noise import is_faint
 from autocc._engine.ends import End
+from autocc._engine.models.assess import bound_gaps_by_samples
 from autocc._engine.panel import Panel
 from autocc._engine.weights.base import Weight
 from autocc._numerics.chebyshev import FIRST_LEVEL
@@ -51,6 +52,7 @@ class Sharing(Weight):
         middle = panel.x[n >> 1]
         self._visits[middle] = visits = self._visits.get(middle, 0) + 1
         if self._is_rounding(panel, model):
+            bound_gaps_by_samples(panel)
             return []
         shared = visits >= CROWDED or panel.generation < self._parted
         if not (self.halves and shared and panel.generation < MOST_HALVINGS):

@@ -16,6 +16,7 @@ from autocc._numerics.floats import (
     count_turns,
     inward,
     largest,
+    peak,
     smallest,
 )
 from autocc._numerics.model import Model
@@ -91,6 +92,14 @@ def total_up(panel: Panel) -> None:
         else:
             estimate.doubt += SUSPICION * suspect
     record_level(panel)
+
+
+def bound_gaps_by_samples(panel: Panel) -> None:
+    """Noise may rise towards an end by chance. It is then no sign of a peak in the gap."""
+    estimate = panel.estimate
+    most = estimate.gain * panel.rule.gap * peak(panel.values)
+    estimate.gaps = (min(estimate.gaps[0], most), min(estimate.gaps[1], most))
+    total_up(panel)
 
 
 def is_wavy(panel: Panel) -> bool:
