@@ -1,20 +1,21 @@
 """Automatic Clenshaw-Curtis quadrature: a drop-in for ``scipy.integrate.quad``."""
 
 import importlib as _importlib
+import os as _os
 import typing as _typing
 
-from ._core import COMPILED
-from ._fronts.quad import quad
-from ._status import Status
+from ._api.engine import COMPILED
+from ._api.quad import quad
+from ._common.status import Status
 
 if _typing.TYPE_CHECKING:
-    from ._diagnostics.result import Result
-    from ._fronts.antiderivative import antiderivative
-    from ._fronts.integrate import integrate
-    from ._fronts.many import BatchResult, integrate_many
-    from ._fronts.multiple import dblquad, nquad, tplquad
-    from ._fronts.paper import clenshaw_curtis, richardson
-    from ._fronts.vector import quad_vec
+    from ._api.antiderivative import antiderivative
+    from ._api.integrate import integrate
+    from ._api.many import BatchResult, integrate_many
+    from ._api.multiple import dblquad, nquad, tplquad
+    from ._api.paper import clenshaw_curtis, richardson
+    from ._api.result import Result
+    from ._api.vector import quad_vec
 
 __all__ = [
     "COMPILED",
@@ -33,19 +34,22 @@ __all__ = [
     "tplquad",
 ]
 
+# The modules that older pickles name, and that have since moved.
+__path__.append(_os.path.join(__path__[0], "_pickled"))
+
 # Loaded on first use, so that a program that wants only quad starts sooner.
 _LAZY = {
-    "BatchResult": "._fronts.many",
-    "Result": "._diagnostics.result",
-    "antiderivative": "._fronts.antiderivative",
-    "clenshaw_curtis": "._fronts.paper",
-    "dblquad": "._fronts.multiple",
-    "integrate": "._fronts.integrate",
-    "integrate_many": "._fronts.many",
-    "nquad": "._fronts.multiple",
-    "quad_vec": "._fronts.vector",
-    "richardson": "._fronts.paper",
-    "tplquad": "._fronts.multiple",
+    "BatchResult": "._api.many",
+    "Result": "._api.result",
+    "antiderivative": "._api.antiderivative",
+    "clenshaw_curtis": "._api.paper",
+    "dblquad": "._api.multiple",
+    "integrate": "._api.integrate",
+    "integrate_many": "._api.many",
+    "nquad": "._api.multiple",
+    "quad_vec": "._api.vector",
+    "richardson": "._api.paper",
+    "tplquad": "._api.multiple",
 }
 
 

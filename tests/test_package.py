@@ -1,7 +1,8 @@
-"""The shape of the package: what is public, what it loads, and which way imports point."""
+"""The shape of the package: what is public, what it loads, and what it can still open."""
 
 import ast
 import doctest
+import pickle
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -12,7 +13,6 @@ import pytest
 import autocc
 
 ROOT = Path(autocc.__file__).parent
-LAYERS = {"_status": 0, "_numerics": 0, "_engine": 1, "_calling": 2}  # all else is above them
 
 
 def test_nothing_is_public_by_accident():
@@ -54,12 +54,24 @@ def test_imports_make_no_circle():
 
 
 @pytest.mark.parametrize("module", sorted(MODULES))
-def test_imports_point_down_and_borrow_no_integrator(module):
-    def layer(name):
-        return LAYERS.get(name.split(".")[1], len(LAYERS))
+def test_no_integrator_is_borrowed(module):
+    assert MODULES[module].get("scipy.integrate", ["IntegrationWarning"]) == ["IntegrationWarning"]
 
-    for imported, names in MODULES[module].items():
-        if str(imported).startswith("autocc."):
-            assert layer(imported) <= layer(module)
-        if imported == "scipy.integrate":
-            assert names == ["IntegrationWarning"]
+
+def test_all_of_the_core_is_compiled():
+    reached, pending = set(), ["autocc._core.entry"]
+    while pending:
+        reached.add(module := pending.pop())
+        pending += [name for name in MODULES[module] if name in MODULES and name not in reached]
+    core = {name for name in MODULES if name.startswith("autocc._core.") and "__init__" not in name}
+    assert core <= reached
+
+
+def test_what_was_pickled_with_release_7870bb3_opens():
+    stored = pickle.loads((Path(__file__).parent / "data" / "7870bb3.pickle").read_bytes())
+    result, cumulative, batch, info, function = stored
+    assert result.status is autocc.Status.CONVERGED and result.value == pytest.approx(2 / 3)
+    assert result.panels[0].method in str(result) and result.singularities[0].exponent == 0.5
+    assert cumulative([1e-6, 1, 4]) == pytest.approx([2e-9 / 3, 2 / 3, 16 / 3], rel=1e-12)
+    assert batch.value == pytest.approx([1 / 2, 2]) and function is autocc.quad
+    assert info.success and info.integrals.sum() == pytest.approx(1 / 2)

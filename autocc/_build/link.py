@@ -45,10 +45,10 @@ class Linker:
         return lines + self.helpers.lines + self._exports()
 
     def _statuses(self) -> Lines:
-        tree = ast.parse(self.program.path("autocc._status").read_text(encoding="utf-8"))
+        tree = ast.parse(self.program.path("autocc._common.status").read_text(encoding="utf-8"))
         names = [ast.unparse(n.targets[0]) for n in ast.walk(tree) if isinstance(n, ast.Assign)]
         cached = [f"cdef object STATUS_{name} = Status.{name}" for name in names]
-        return ["from autocc._status import Status", *cached]
+        return ["from autocc._common.status import Status", *cached]
 
     def _body(self, module: Module, owner: Class | None = None) -> Body:
         return Body(self.program, module, self.helpers, owner)

@@ -6,10 +6,8 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
-# The engine is this module and all that it imports at the top level, except for the INTERPRETED.
-ENTRY = "autocc._entry"
-INTERPRETED = {"autocc._status", "autocc._calling.context"}
-TWIN = "autocc._numerics.rows"
+ENTRY = "autocc._core.entry"
+TWIN = "autocc._core.numerics.rows"
 
 
 @dataclass(frozen=True)
@@ -124,7 +122,7 @@ class Module:
 
     def mangled(self, name: str) -> str:
         """Return a name that no other module has."""
-        prefix = "_".join(part.strip("_") for part in self.name.split(".")[1:])
+        prefix = "_".join(part.strip("_") for part in self.name.split(".")[2:])
         return name if self.name == TWIN else f"{prefix}__{name}"
 
     def kind(self, node: ast.expr | None) -> Kind:
@@ -215,4 +213,4 @@ class Program:
 
 
 def is_compiled(module: str) -> bool:
-    return module.startswith("autocc.") and module not in INTERPRETED
+    return module.startswith("autocc._core.")

@@ -1,0 +1,1 @@
+"""Interpreted: the public functions, their results, and text and plots."""

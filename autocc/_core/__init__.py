@@ -1,0 +1,1 @@
+"""All that is compiled, and nothing else. `entry` lists the ways in."""

@@ -1,0 +1,100 @@
+"""Call f on one float at a time, and decide which of its exceptions are missing samples."""
+
+from typing import Any
+
+from autocc._core.calling.task import Task
+from autocc._core.calling.values import Values, as_number
+from autocc._core.numerics.rows import Row
+
+# What a formula raises where it is undefined: a missing sample, unless it fills a stretch.
+DOMAIN_ERRORS: Any = (ArithmeticError, ValueError)
+COMPLEX_ADVICE = "for a complex integrand, use integrate, or quad with complex_func=True"
+SPOILED_ADVICE = "func was first tried on an array; if it keeps state, pass vectorized=False"
+
+
+class Caller:
+    func: Any
+    args: Any
+    allow_complex: bool
+    tried_array: bool = False
+    gave_other: bool = False  # some value was not a plain Python float
+    disagreed: bool = False  # values that were given before have proved wrong: start again
+
+    def __init__(self, func: Any, args: Any, allow_complex: bool) -> None:
+        self.func, self.args, self.allow_complex = func, args, allow_complex
+
+    def serve(self, task: Task, points: Row) -> Values:
+        """Return f at the points, and charge the task."""
+        return self.at_each(task, points)
+
+    def invoke(self, x: Any) -> Any:
+        args = self.args
+        if not len(args):
+            return self.func(x)
+        return self.func(x, args[0]) if len(args) == 1 else self.func(x, *args)
+
+    def call(self, task: Task, x: float) -> Any:
+        return self.invoke(x)
+
+    def at_each(self, task: Task, points: Row) -> Values:
+        task.tally.count += len(points)
+        values = Values([])
+        for x in points:
+            try:
+                value = self.call(task, x)
+            except BaseException as error:
+                value = self.excuse(task, x, error)
+            if type(value) is not float:
+                self.gave_other = True
+            if isinstance(value, float) and values.imaginary is None:
+                values.real.append(float(value))
+            else:
+                values.add(self.convert(task, x, value))
+        return values
+
+    def excuse(self, task: Task, x: float, error: Any) -> float:
+        """Return NaN if the exception stands for a missing sample; otherwise raise it."""
+        if isinstance(error, DOMAIN_ERRORS):
+            return task.note_failure(x, error)
+        if task.is_remote(x):
+            if isinstance(error, Exception) and self._repeats(task, x, error):
+                return task.note_failure(x, error)
+            note_probe(error, x)
+        elif self.tried_array and isinstance(error, TypeError):
+            add_note(error, f"{SPOILED_ADVICE}.")
+        raise error
+
+    def _repeats(self, task: Task, x: float, error: Any) -> bool:
+        """One that comes from outside, such as a timeout, does not."""
+        try:
+            self.call(task, x)
+        except Exception as again:
+            return type(again) is type(error)
+        return False
+
+    def convert(self, task: Task, x: float, value: Any) -> Any:
+        try:
+            number = as_number(value, self.allow_complex)
+        except TypeError as error:
+            if self.tried_array and hasattr(value, "shape"):
+                raise TypeError(f"{error}. Or {SPOILED_ADVICE}") from None
+            raise
+        if type(number) is complex and not self.allow_complex:
+            # It may be isolated, as from a negative float to a fractional power.
+            message = f"func returned {number} at x = {x}: {COMPLEX_ADVICE}"
+            return task.note_failure(x, TypeError(message))
+        return number
+
+
+def note_probe(error: Any, x: float) -> None:
+    add_note(
+        error,
+        f"The integrand was being probed at x = {x!r}, next to an end or far out. "
+        "probe=False keeps the samples away from such places.",
+    )
+
+
+def add_note(error: Any, note: str) -> None:
+    notes = getattr(error, "__notes__", [])  # as `add_note` does, from Python 3.11
+    if note not in notes:
+        error.__notes__ = [*notes, note]

@@ -1,0 +1,66 @@
+"""Find the trouble beside a node, and cut the panel there."""
+
+from autocc._core.engine.ends import End
+from autocc._core.engine.models.assess import believe
+from autocc._core.engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, note_attempt
+from autocc._core.engine.moves.locating import Spot, locate
+from autocc._core.engine.moves.lost_digits import bridge_lost_digits, is_doubtful_jump
+from autocc._core.engine.panel import TOP_LEVEL, Panel
+from autocc._core.engine.run import Move, Run
+from autocc._core.engine.sampling import double, split, split_at
+
+# The roughest node is no further than this from the trouble.
+REACH = 2
+# Up to this level, doubling is cheaper than a split for an oscillation or a wide peak.
+PATIENT_LEVEL = TOP_LEVEL // 2
+# A peak wider than this share of its panel is wide.
+WIDE_PEAK_SHARE = 0.02
+# A bracket whose halves differ by more than this cannot be searched on one even lattice.
+UNEVEN = 4.0
+# A spike that proves to be a kink counts as this many: there are likely more, and no pole.
+HARMLESS_SPIKE = 10
+
+
+def cut_at_spot(run: Run, panel: Panel, node: int) -> Move:
+    """Cut at a singularity, or on both flanks of a peak with the nodes graded towards it."""
+    first, last = max(node - REACH - 1, 1), min(node + REACH + 1, panel.rule.n - 1)
+    low, centre, high = panel.x[first], panel.x[node], panel.x[last]
+    if max(high - centre, centre - low) > UNEVEN * min(high - centre, centre - low):
+        return (yield from split_at(run, panel, [first, last]))
+    spot = yield from locate(low, high)
+    if spot and not spot.width:
+        return (yield from _cut_at(run, panel, spot))
+    share = panel.rule.t[last] - panel.rule.t[first]
+    narrow = spot is not None and spot.width / (high - low) * share < WIDE_PEAK_SHARE
+    if not narrow and panel.can_double(PATIENT_LEVEL):
+        note_attempt(panel, WIDE_PEAK)
+        return (yield from double(run, panel))
+    if spot is None:
+        return (yield from split_at(run, panel, [first, last]))
+    return (yield from _cut_at(run, panel, spot))
+
+
+def follow_spike(run: Run, panel: Panel) -> Move:
+    """Look for a pole or a jump beside the node that was suspected."""
+    node = panel.witnesses.spike
+    panel.witnesses.spike = 0
+    note_attempt(panel, SPIKE_FOLLOWED)
+    spot = yield from locate(
+        panel.x[max(node - REACH, 1)], panel.x[min(node + REACH, panel.rule.n - 1)]
+    )
+    if spot:
+        run.spikes_followed += HARMLESS_SPIKE if spot.law and spot.law.exponent > 0 else 0
+        return (yield from _cut_at(run, panel, spot))
+    believe(panel, panel.fitted(), run.weight)
+    return [panel]
+
+
+def _cut_at(run: Run, panel: Panel, spot: Spot) -> Move:
+    if spot.width:
+        flanks = [End(spot.x + sign * spot.width, seam=True, anchor=spot.x) for sign in [-1.0, 1.0]]
+        return (yield from split(run, panel, flanks))
+    pieces = yield from split(run, panel, [End(spot.x, found=spot.law)])
+    if spot.law and not spot.law.exponent and is_doubtful_jump(run, pieces, spot.x):
+        bridged = yield from bridge_lost_digits(run, panel, spot.x)
+        return bridged if len(bridged) else pieces
+    return pieces

@@ -1,0 +1,69 @@
+"""Nodes at which the integrand has no value."""
+
+from autocc._common.status import Status
+from autocc._core.engine.asks import Asks
+from autocc._core.engine.ends import End
+from autocc._core.engine.estimate import Estimate
+from autocc._core.engine.panel import Panel
+from autocc._core.engine.run import Move, Run
+from autocc._core.engine.sampling import open_within, sample_depths, split
+from autocc._core.numerics.rows import isfinite, sqrt
+
+# With more places than this, bad samples are no exception, and are not worked around.
+MOST_BAD_PLACES = 200
+# Enough bisections to cross the decades of the gap and then place an edge to a thousandth.
+EDGE_STEPS = 16
+
+
+def isolate_bad_samples(run: Run, panel: Panel) -> Move:
+    """Cut at an isolated bad node; set a stretch of them apart as a void."""
+    n, values, first = panel.rule.n, panel.values, 1
+    while first < n and isfinite(values[first]):
+        first += 1
+    if first == n:  # the samples are numbers, but their sums overflow
+        return _as_void(panel)
+    last = first
+    while last < n and not isfinite(values[last + 1]):
+        last += 1
+    if first == 1 and not isfinite(values[0]):
+        first = 0
+    run.bad_places += 1
+    if run.bad_places > MOST_BAD_PLACES or (first == 0 and last == n):
+        return _as_void(panel)
+    if first == last:
+        return (yield from split(run, panel, [End(panel.x[first])]))
+    start, stop = panel.ends[0], panel.ends[1]
+    pieces: list[Panel] = []
+    if first > 0:
+        start = yield from _edge(run, panel, first - 1, first)
+    if last < n:
+        stop = yield from _edge(run, panel, last + 1, last)
+    if panel.ends[0].x < start.x:
+        pieces = yield from open_within(run, [panel.ends[0], start], panel)
+    void = Panel(start, stop, panel.map)
+    void.rule, void.x = panel.rule, panel.x[first : last + 1]
+    void.raw, void.values = panel.raw[first : last + 1], values[first : last + 1]
+    pieces.extend(_as_void(void))
+    if stop.x < panel.ends[1].x:
+        after = yield from open_within(run, [stop, panel.ends[1]], panel)
+        pieces.extend(after)
+    return pieces
+
+
+def _as_void(panel: Panel) -> list[Panel]:
+    panel.estimate = Estimate()
+    return panel.settle(Status.BAD_SAMPLES)
+
+
+def _edge(run: Run, panel: Panel, good_node: int, bad_node: int) -> Asks[End]:
+    """Return an end on the good side of the place where the values stop."""
+    side, x = int(good_node + bad_node > panel.rule.n), panel.x[good_node]
+    good, bad = panel.map.depth(side, x), panel.map.depth(side, panel.x[bad_node])
+    for _ in range(EDGE_STEPS):
+        middle = sqrt(good * bad)
+        sample = yield from sample_depths(run, panel, side, [middle])
+        if isfinite(sample.values[0]):
+            good, x = middle, panel.map.point(side, middle)
+        else:
+            bad = middle
+    return End(x, seam=True, anchor=panel.map.anchor)

@@ -1,0 +1,1 @@
+"""The compiled half of each public function: a loop round the engine."""

@@ -1,0 +1,129 @@
+"""The compiled half of `nquad`: run the nest, and decide whether and where to complain."""
+
+import re
+from typing import Any
+
+from autocc._common.context import ERROR_STATE, SILENT
+from autocc._common.status import Status
+from autocc._core.arguments.tolerances import DEFAULT_GOAL
+from autocc._core.calling.floats import add_note
+from autocc._core.calling.single import end_silence
+from autocc._core.engine.goal import Goal
+from autocc._core.jobs.nested.innermost import Innermost
+from autocc._core.jobs.nested.levels import Level, stated_goal
+from autocc._core.jobs.nested.nest import Nest, floor
+from autocc._core.jobs.nested.sections import Section, has_value
+from autocc._core.numerics.floats import INF
+from autocc._core.numerics.rows import power
+from autocc._core.reporting.complaints import SINGLE_PRECISION, is_single_precision
+from autocc._core.reporting.findings import reraise
+from autocc._core.reporting.quadpack import InfoOptions, scipy_message
+
+# The evaluations allowed for a double integral: seconds for a cheap f, and over scipy's most...
+DOUBLE_BUDGET = 1e7
+# ...and the factor for each further variable, which is about the cost of the easiest integral.
+BUDGET_PER_VARIABLE = 20.0
+# A second pass aims this far below what the first shows to be needed.
+SECOND_PASS_MARGIN = 0.1
+
+
+def solve_nested(func: Any, descriptions: Any, args: Any, tolerances: Any, vectorized: Any) -> Any:
+    """Return the value, the error, the evaluations of f, and a message if there is a complaint."""
+    levels = [Level(description) for description in descriptions]
+    nest = Nest(levels, Innermost(func, args, len(levels) - 1, vectorized))
+    stated = stated_goal(tolerances) or stated_goal(levels[-1].options(args))
+    goal = stated or DEFAULT_GOAL
+    token = ERROR_STATE.set(SILENT)
+    try:
+        whole = _solve(nest, args, goal, 0.0)
+        if nest.innermost.spoiled:
+            whole = _solve(nest, args, goal, whole.spent)
+        allowed = _allowed(nest, whole, stated is None, tolerances)
+        if _was_too_lax(whole, allowed):
+            nest.strictness = SECOND_PASS_MARGIN * allowed / whole.outcome().error
+            whole = _better(whole, _solve(nest, args, goal, whole.spent))
+            allowed = _allowed(nest, whole, stated is None, tolerances)
+    finally:
+        end_silence(token)
+    outcome, message = whole.outcome(), None
+    if not outcome.error <= allowed < INF:
+        message = _complaint(levels, whole)
+    return whole.sign * outcome.value, outcome.error, int(whole.spent), message
+
+
+def _solve(nest: Nest, args: Any, goal: Goal, spent: float) -> Section:
+    own, depth = Goal(0.0), len(nest.levels) - 1
+    whole = nest.levels[depth].section(args, own)
+    own.rtol, own.atol = goal.rtol, goal.atol
+    own.fallback_rtol, own.fallback_atol = goal.fallback_rtol, goal.fallback_atol
+    whole.allowance = DOUBLE_BUDGET * power(BUDGET_PER_VARIABLE, depth - 1)
+    nest.solve([whole], depth)
+    whole.spent += spent
+    return whole
+
+
+def _allowed(nest: Nest, whole: Section, by_default: bool, tolerances: Any) -> float:
+    """Return the error above which the caller is told."""
+    outcome = whole.outcome()
+    if not has_value(outcome):
+        return 0.0
+    allowed = max(whole.problem.goal.acceptable(outcome.value, 0.0), floor(whole, outcome.mass))
+    if not stated_goal(tolerances):  # no more can be expected than the loosest level was asked for
+        for level in nest.levels:
+            allowed = max(allowed, level.loosest.aim(outcome.value, 0.0))
+    if by_default and outcome.error > allowed:
+        source = _blamed(whole)[-1].outcome()
+        if source.status is Status.NOISE and is_single_precision(source):
+            allowed = max(allowed, SINGLE_PRECISION * outcome.mass * (1 << whole.depth))
+    return allowed
+
+
+def _was_too_lax(whole: Section, allowed: float) -> bool:
+    """Return whether inner errors that were within their goals add up to too much.
+
+    Those goals come from early guesses at the whole, which may cancel more than they showed.
+    """
+    record, error = whole.inner, whole.outcome().error
+    if record is None or not 0 < allowed < error < INF:
+        return False
+    return record.own_error <= max(allowed, error / 2) and record.culprit_cost < allowed
+
+
+def _better(first: Section, second: Section) -> Section:
+    first.spent = second.spent
+    return second if second.outcome().error < first.outcome().error else first
+
+
+def _blamed(whole: Section) -> list[Section]:
+    """Return the sections from the whole in to the one where the trouble arose."""
+    chain = [whole]
+    while True:
+        record, outcome = chain[-1].inner, chain[-1].outcome()
+        if record is None or record.culprit is None:
+            return chain
+        if outcome.status is not Status.BAD_SAMPLES and not record.own_error < 0.75 * outcome.error:
+            return chain
+        chain.append(record.culprit)
+
+
+def _complaint(levels: list[Level], whole: Section) -> Any:
+    chain = _blamed(whole)
+    source, outcome = chain[-1], whole.outcome()
+    name, cause = levels[source.depth].name, source.outcome()
+    fixed = ", ".join([f"{levels[part.depth + 1].name} = {part.place!r}" for part in chain[1:]])
+    where = f"the integral over {name}" + (f" at {fixed}" if fixed else "")
+    if outcome.status is Status.BAD_SAMPLES:
+        try:
+            reraise(source, cause)
+        except Exception as error:
+            add_note(error, f"That x stands for {name}, in {where}.")
+            raise
+        outcome.error = INF if cause.status is not Status.BAD_SAMPLES else outcome.error
+        if cause.status is Status.DIVERGENT:
+            outcome.value = cause.value
+            for part in chain[1:]:
+                outcome.value *= part.sign
+    if cause.status is Status.CONVERGED:  # a tolerance of NaN
+        cause.status = Status.NOISE
+    message = re.sub(r"\bx\b", name, scipy_message(cause, InfoOptions(source.limit, False)))
+    return f"{message}\n  This is in {where}. The error of the whole is {outcome.error:.1e}."
