@@ -48,28 +48,46 @@ HIDDEN_GAIN = 1e10
 def suspect_spike(run: Run, panel: Panel) -> bool:
     """Treat a sign of a narrow peak as a contradiction, however small it is."""
     model, estimate, witnesses = panel.model, panel.estimate, panel.witnesses
-    if model is None or estimate.witness > run.share:
+    if model is None:
+        return False
+    if panel.noisy and sees_only_skirts(panel):
+        panel.noisy, estimate.witness = False, 0.0
+        return _contradict(panel, towering_sample(panel, False))
+    if estimate.witness > run.share:
         return False
     # Elsewhere, a towering sample matters as it stands, and has been refined like anything else.
     scouted = not panel.map.is_linear() and not panel.generation
     faint = estimate.mass < RESOLVED * run.ledger.mass
-    place = NAN
-    if (scouted or faint) and not panel.noisy:
-        place = towering_sample(panel, faint)
+    place = towering_sample(panel, faint) if (scouted or faint) and not panel.noisy else NAN
     if place == place:
-        witnesses.worst = place
-    else:
-        may_matter = HIDDEN_GAIN * estimate.truncation > run.share
-        if not (may_matter and is_untried(panel, SPIKE_FOLLOWED)):
-            return False
-        witnesses.spike = node_at_cliff(panel, estimate.error)
-        if not (witnesses.spike or panel.noisy):
-            witnesses.spike = node_beside_pole(panel, model)
-        if not witnesses.spike:
-            return False
-    panel.verdict = None
+        return _contradict(panel, place)
+    may_matter = HIDDEN_GAIN * estimate.truncation > run.share
+    if not (may_matter and is_untried(panel, SPIKE_FOLLOWED)):
+        return False
+    witnesses.spike = node_at_cliff(panel, estimate.error)
+    if not (witnesses.spike or panel.noisy):
+        witnesses.spike = node_beside_pole(panel, model)
+    return witnesses.spike > 0 and _contradict(panel, witnesses.worst)
+
+
+def _contradict(panel: Panel, place: float) -> bool:
+    estimate = panel.estimate
+    panel.verdict, panel.witnesses.worst = None, place
     estimate.witness, estimate.doubt = estimate.error + TINY, INF
     return True
+
+
+def sees_only_skirts(panel: Panel) -> bool:
+    """Return whether the tallest sample is on a slope far too steep for noise.
+
+    Such samples prove nothing about the mass uphill of them, however small they are.
+    """
+    heights = [abs(y) for y in panel.raw + panel.witnesses.raw if y]
+    tallest = peak(heights)
+    underflows = any(y == 0 for y in panel.raw) and tallest < FADED
+    if not (underflows or smallest(heights) < FADED * tallest):
+        return False
+    return isfinite(towering_sample(panel, False))
 
 
 def towering_sample(panel: Panel, faint: bool) -> float:

@@ -1,0 +1,30 @@
+"""Samples that see only the far skirts of the mass are followed uphill."""
+
+import math
+
+import pytest
+from pytest import approx
+
+from autocc import quad
+
+
+@pytest.mark.parametrize("half", [40, 63, 100, 139, 200, 270, 300, 1000])
+@pytest.mark.parametrize("order", [2, 4])
+@pytest.mark.parametrize("options", [{}, {"epsabs": 1e-3, "epsrel": 1e-8}], ids=str)
+def test_a_central_moment_that_is_zero_at_the_midpoint(half, order, options):
+    value, error = quad(lambda x: x**order * math.exp(-x * x), -half, half, **options)
+    assert abs(value - math.gamma((order + 1) / 2)) <= error + 4e-16
+    assert error < options.get("epsabs", 1e-11)
+
+
+@pytest.mark.parametrize("centre", [-217.0, -75.5, 12.0, 45.0, 131.0, 290.0])
+@pytest.mark.parametrize("scale", [1e-30, 1.0])
+def test_a_peak_anywhere_in_a_wide_range(centre, scale):
+    value, _ = quad(lambda x: scale * math.exp(-((x - centre) ** 2)), -300, 300)
+    assert value == approx(scale * math.sqrt(math.pi), rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("half", [20, 30, 50])
+def test_skirts_that_are_steeper_than_a_normal_density(half):
+    value, _ = quad(lambda x: x * x * math.exp(-(x**4)), -half, half)
+    assert value == approx(math.gamma(0.75) / 2, rel=1e-10)
