@@ -1,0 +1,1 @@
+"""Whole-array work for many integrals that share their nodes. Each is a column of a matrix."""
