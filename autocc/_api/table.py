@@ -69,6 +69,15 @@ def _singular(exponent: float, has_log: bool, values: Any) -> _Singular:
     return _Singular(order, _solve(order, -first), first) if has_log else _Singular(order, first, 0)
 
 
+def _running_sums(terms: Any) -> Any:
+    """Add back what each addition lost, found by Knuth's two-sum: Ogita, Rump and Oishi's way."""
+    sums = np.cumsum(terms)
+    before = np.concatenate([[0.0], sums[:-1]])
+    added = sums - before
+    lost = (before - (sums - added)) + (terms - added)
+    return sums + np.cumsum(np.where(np.isfinite(lost), lost, 0.0))
+
+
 class Table:
     """The integral from one end of the cells. `from_high` starts at the upper one."""
 
@@ -82,12 +91,12 @@ class Table:
         self._fit(cells)
         wholes = self._from_origin(np.arange(len(cells)), self._geometry[-1])
         wholes = np.where(self._kinds > 0, wholes, [cell.whole for cell in cells])
-        sums = np.cumsum(-wholes[::-1] if from_high else wholes, dtype=np.longdouble)
-        at_cuts = np.concatenate([[0.0], sums]).astype(float)[:: -1 if from_high else 1]
+        sums = _running_sums(-wholes[::-1] if from_high else wholes)
+        at_cuts = np.concatenate([[0.0], sums])[:: -1 if from_high else 1]
         sides = np.array([cell.side for cell in cells])
         self._bases, self._directions = at_cuts[np.arange(len(cells)) + sides], 1 - 2 * sides
         self.total, self.largest = float(sums[-1]), float(np.abs(at_cuts).max())
-        self.rounding = (2 * EPS + len(cells) * float(np.finfo(sums.dtype).eps)) * self.largest
+        self.rounding = (2 * EPS + (len(cells) * EPS) ** 2) * self.largest
 
     def _fit(self, cells: list[Cell]) -> None:
         size = max((len(part[2]) for cell in cells for part in cell.components), default=1)

@@ -92,3 +92,11 @@ def test_failures_spoil_only_what_lies_beyond_them():
 def test_bad_x_is_named(x):
     with pytest.raises(ValueError if isinstance(x, float | list) else TypeError, match=r"^x "):
         antiderivative(np.exp, 0, 1)(x)
+
+
+def test_thousands_of_cells_add_up_without_a_wider_float(monkeypatch):
+    monkeypatch.setattr(np, "longdouble", np.float64)  # as with MSVC, and on Apple silicon
+    x, y = np.linspace(0, 1, 2000), np.random.default_rng(0).random(2000)
+    F = antiderivative(lambda s: np.interp(s, x, y), 0, 1, points=x)
+    exact = math.fsum(np.diff(x) * (y[1:] + y[:-1]) / 2)
+    assert F.success and abs(F(1) - exact) <= F.error < 1e-13
