@@ -6,7 +6,7 @@ whose value is known. It comes first because `np.vectorize` takes its type from 
 
 from typing import Any
 
-from autocc._core.calling.floats import DOMAIN_ERRORS, Caller, note_probe
+from autocc._core.calling.floats import DOMAIN_ERRORS, Caller, is_repeat, may_be_own, note_probe
 from autocc._core.calling.task import Task
 from autocc._core.calling.values import Values, plain_array, trusted_array
 from autocc._core.numerics.rows import Row, to_array
@@ -34,6 +34,7 @@ SCALAR = (
 class ArrayCaller(Caller):
     state: int = UNTESTED
     longest: int = LONGEST_ARRAY
+    takes_x_alone: bool = False  # `call_array` would pass f the points and do no more
     _sentinel: float
     _sentinel_task: Task
     _sentinel_value: Values
@@ -98,7 +99,11 @@ class ArrayCaller(Caller):
         sent = [self._sentinel] + x if guarded else x
         self.tried_array = True
         try:
-            result = self.call_array(sent, start, stop, self._sentinel_task if guarded else None)
+            if self.takes_x_alone:  # then a refusal crosses no frame but this
+                result = self.func(to_array(sent))
+            else:
+                sentinel = self._sentinel_task if guarded else None
+                result = self.call_array(sent, start, stop, sentinel)
         except BaseException as error:
             self.refuse(task, sent, start, stop, error)
             return None
@@ -120,11 +125,11 @@ class ArrayCaller(Caller):
         self.state = REFUSED
         if isinstance(error, (TypeError, DOMAIN_ERRORS)):
             return
-        if isinstance(error, Exception):
+        if may_be_own(error):
             try:
                 self.call_array(sent, start, stop, sentinel)
             except Exception as again:
-                if type(again) is type(error):
+                if is_repeat(again, error):
                     return
         _note_any_probe(task, sent, error)
         raise error
@@ -203,12 +208,12 @@ class TrustingCaller(Caller):
     def _may_be_local(self, task: Task, points: Row, error: Any) -> bool:
         if isinstance(error, DOMAIN_ERRORS):
             return "ambiguous" not in str(error)  # NumPy's complaint about `if x < 0`
-        if not (isinstance(error, Exception) and any(task.is_remote(x) for x in points)):
+        if not (may_be_own(error) and any(task.is_remote(x) for x in points)):
             return False
         try:
             self.call_array(points)
         except Exception as again:
-            return type(again) is type(error)
+            return is_repeat(again, error)
         return False
 
     def _one_by_one(self, task: Task, points: Row) -> Values:

@@ -4,10 +4,12 @@ from typing import Any
 
 from autocc._core.calling.task import Task
 from autocc._core.calling.values import Values, as_number
-from autocc._core.numerics.rows import Row
+from autocc._core.numerics.rows import Row, check_signals
 
 # What a formula raises where it is undefined: a missing sample, unless it fills a stretch.
 DOMAIN_ERRORS: Any = (ArithmeticError, ValueError)
+# These are never tried again: in a runaway recursion, each level would double the work.
+OUTSIDE_ERRORS: Any = (RecursionError, TimeoutError)
 COMPLEX_ADVICE = "for a complex integrand, use integrate, or quad with complex_func=True"
 SPOILED_ADVICE = "func was first tried on an array; if it keeps state, pass vectorized=False"
 
@@ -27,6 +29,10 @@ class Caller:
         """Return f at the points, and charge the task."""
         return self.at_each(task, points)
 
+    def args_of(self, task: Task) -> Any:
+        """Return what follows a float x in a call for this integral."""
+        return self.args
+
     def invoke(self, x: Any) -> Any:
         args = self.args
         if not len(args):
@@ -34,14 +40,22 @@ class Caller:
         return self.func(x, args[0]) if len(args) == 1 else self.func(x, *args)
 
     def call(self, task: Task, x: float) -> Any:
-        return self.invoke(x)
+        return self.func(x, *self.args_of(task))
 
     def at_each(self, task: Task, points: Row) -> Values:
+        """f is called from this very frame, since an exception pays for each that it crosses."""
+        check_signals()
         task.tally.count += len(points)
-        values = Values([])
+        values, func, args = Values([]), self.func, self.args_of(task)
+        count = len(args)
         for x in points:
             try:
-                value = self.call(task, x)
+                if not count:
+                    value = func(x)
+                elif count == 1:
+                    value = func(x, args[0])
+                else:
+                    value = func(x, args[0], args[1]) if count == 2 else func(x, *args)
             except BaseException as error:
                 value = self.excuse(task, x, error)
             if type(value) is not float:
@@ -57,7 +71,7 @@ class Caller:
         if isinstance(error, DOMAIN_ERRORS):
             return task.note_failure(x, error)
         if task.is_remote(x):
-            if isinstance(error, Exception) and self._repeats(task, x, error):
+            if may_be_own(error) and self._repeats(task, x, error):
                 return task.note_failure(x, error)
             note_probe(error, x)
         elif self.tried_array and isinstance(error, TypeError):
@@ -69,7 +83,7 @@ class Caller:
         try:
             self.call(task, x)
         except Exception as again:
-            return type(again) is type(error)
+            return is_repeat(again, error)
         return False
 
     def convert(self, task: Task, x: float, value: Any) -> Any:
@@ -86,15 +100,28 @@ class Caller:
         return number
 
 
+def may_be_own(error: Any) -> bool:
+    """Return whether an exception could be f's answer to its argument, and so could repeat."""
+    return isinstance(error, Exception) and not isinstance(error, OUTSIDE_ERRORS)
+
+
+def is_repeat(again: Any, error: Any) -> bool:
+    """Judge the exception of a second attempt. One from outside is not lost to the first."""
+    if not may_be_own(again):
+        raise again
+    return type(again) is type(error)
+
+
 def note_probe(error: Any, x: float) -> None:
-    add_note(
-        error,
-        f"The integrand was being probed at x = {x!r}, next to an end or far out. "
-        "probe=False keeps the samples away from such places.",
-    )
+    if not isinstance(error, RecursionError):  # which would gather a note at every level
+        add_note(
+            error,
+            f"The integrand was being probed at x = {x!r}, next to an end or far out. "
+            "probe=False keeps the samples away from such places.",
+        )
 
 
 def add_note(error: Any, note: str) -> None:
     notes = getattr(error, "__notes__", [])  # as `add_note` does, from Python 3.11
-    if note not in notes:
-        error.__notes__ = [*notes, note]
+    if isinstance(notes, list) and note not in notes:
+        vars(error)["__notes__"] = [*notes, note]  # a frozen class would refuse an attribute

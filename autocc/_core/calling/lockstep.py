@@ -62,8 +62,8 @@ class JoinedCaller(ArrayCaller):
             values.extend(self.at_each(task, task.wanted))
         return values
 
-    def call(self, task: Task, x: float) -> Any:
-        return self.func(x, *self.members.of(task.member))
+    def args_of(self, task: Task) -> Any:
+        return self.members.of(task.member)
 
     def call_array(self, x: Row, start: int, stop: int, sentinel: Task | None) -> Any:
         members = [float(task.member) for task in self._tasks]

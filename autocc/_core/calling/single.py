@@ -76,6 +76,7 @@ def choose_caller(
         trusting.pool = pool
         return trusting
     caller = ArrayCaller(func, args, allow_complex)
+    caller.takes_x_alone = not len(args)
     if pool is not None:
         pooled = PooledCaller(func, args, allow_complex)
         caller, pooled.pool = pooled, pool

@@ -99,11 +99,12 @@ def call_c(address: int, arguments: Row | None, takes_data: bool, data: int, poi
 @cache
 def _prototype(packed: bool, takes_data: bool) -> Callable[[int], Any]:
     leading = (ctypes.c_int, ctypes.POINTER(ctypes.c_double)) if packed else (ctypes.c_double,)
-    return ctypes.CFUNCTYPE(ctypes.c_double, *leading, *(ctypes.c_void_p,) * takes_data)
+    # It keeps the GIL, as scipy does: a function made by Cython may touch Python objects.
+    return ctypes.PYFUNCTYPE(ctypes.c_double, *leading, *(ctypes.c_void_p,) * takes_data)
 
 
 def check_signals() -> None:
-    """Let Ctrl-C through. The interpreter does so by itself."""
+    """Let Ctrl-C through, and other threads run. The interpreter does both by itself."""
 
 
 def clear_float_flags() -> None:

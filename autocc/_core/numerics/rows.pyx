@@ -65,6 +65,7 @@ cdef enum:
     INLINE = 22  # the rows of the first level need no allocation of their own
     MEDIUM = 74  # nor do those of level 64 need a new one
     SPARE = 128  # rows of each of those sizes that are kept for reuse
+    CHECKS_PER_TURN = 32  # a turn of the interpreter then adds about a nanosecond to each
     BLOCK = 8  # as in EACH_OF_BLOCK
 
 
@@ -405,10 +406,10 @@ cdef Row from_doubles(array, Py_ssize_t size):
     return row
 
 
-ctypedef double (*OfFloat)(double) except? -1
-ctypedef double (*OfFloatAndData)(double, void *) except? -1
-ctypedef double (*OfArray)(int, double *) except? -1
-ctypedef double (*OfArrayAndData)(int, double *, void *) except? -1
+ctypedef double (*OfFloat)(double) except *
+ctypedef double (*OfFloatAndData)(double, void *) except *
+ctypedef double (*OfArray)(int, double *) except *
+ctypedef double (*OfArrayAndData)(int, double *, void *) except *
 
 
 cdef Row call_c(size_t address, Row arguments, bint takes_data, size_t data, Row points):
@@ -427,7 +428,7 @@ cdef Row call_c(size_t address, Row arguments, bint takes_data, size_t data, Row
             else:
                 x = (<OfArray>address)(<int>array.size, array.data)
         values.data[i] = x
-        PyErr_CheckSignals()
+        check_signals()
     return values
 
 
@@ -436,7 +437,16 @@ cdef inline list untracked(list items):
     return items
 
 
+# Only the interpreter knows whether another thread has asked for the GIL, so it is given a turn.
+cdef object enter_interpreter = eval("lambda: None", {})
+cdef size_t signal_checks = 0
+
+
 cdef inline int check_signals() except -1:
+    global signal_checks
+    signal_checks += 1
+    if not signal_checks % CHECKS_PER_TURN:
+        enter_interpreter()
     return PyErr_CheckSignals()
 
 

@@ -21,8 +21,8 @@ def _arguments(task: Task) -> Any:
 class _AllArrays(JoinedCaller):
     variables: int = 0  # that are fixed in an innermost integral
 
-    def call(self, task: Task, x: float) -> Any:
-        return self.func(x, *_arguments(task))
+    def args_of(self, task: Task) -> Any:
+        return _arguments(task)
 
     def call_array(self, x: Row, start: int, stop: int, sentinel: Task | None) -> Any:
         arrays = [to_array(x)]
@@ -39,23 +39,17 @@ class _AllArrays(JoinedCaller):
         return [2, len(x) // 3, (len(x) >> 1) - 1, len(x) - 2]
 
 
-class _Floats(Caller):
-    def invoke(self, x: Any) -> Any:
-        args = self.args
-        return self.func(x, args[0], args[1]) if len(args) == 2 else super().invoke(x)
-
-
 class Innermost:
     spoiled: bool = False  # values that came from arrays have proved wrong
     _func: Any
     _vectorized: Any
     _joined: _AllArrays | None = None
     _native: NativeCaller | None = None
-    _floats: _Floats
+    _floats: Caller
 
     def __init__(self, func: Any, args: Any, variables: int, vectorized: Any) -> None:
         self._func, self._vectorized = func, vectorized
-        self._floats = _Floats(func, args, False)
+        self._floats = Caller(func, args, False)
         if is_native(func):
             self._native = native_caller(func, args)
             return
