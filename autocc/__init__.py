@@ -14,6 +14,7 @@ if _typing.TYPE_CHECKING:
     from ._api.many import BatchResult, integrate_many
     from ._api.multiple import dblquad, nquad, tplquad
     from ._api.paper import clenshaw_curtis, richardson
+    from ._api.programs.patch import patch_scipy
     from ._api.result import Result
     from ._api.vector import quad_vec
 
@@ -28,6 +29,7 @@ __all__ = [
     "integrate",
     "integrate_many",
     "nquad",
+    "patch_scipy",
     "quad",
     "quad_vec",
     "richardson",
@@ -47,6 +49,7 @@ _LAZY = {
     "integrate": "._api.integrate",
     "integrate_many": "._api.many",
     "nquad": "._api.multiple",
+    "patch_scipy": "._api.programs.patch",
     "quad_vec": "._api.vector",
     "richardson": "._api.paper",
     "tplquad": "._api.multiple",
