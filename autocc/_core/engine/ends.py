@@ -34,6 +34,7 @@ class End:
     found: Law | None = None  # what the search that put a cut here saw
     graded: Law | None = None  # what the probes showed, where no model fitted
     remainder: Remainder | None = None  # what lies beyond
+    blurred: Law | None = None  # roughly, if f is a power of a distance that its formula rounds
     calm: bool = False  # a cluster far down showed no endless waves
     scales: tuple[float, float] = (INF, INF)  # of a knee below it and above it
     fades: bool = False  # towards the anchor, f has ever less mass and detail

@@ -30,7 +30,7 @@ def is_vast(run: Run) -> bool:
 
 
 def scout_range(run: Run, named: list[End], witnesses: Witnesses) -> Asks[list[End]]:
-    """Return the ends with a cut where the mass of each vast stretch gives way to its tail."""
+    """Return the ends with any cut where the mass of a vast stretch gives way to its tail."""
     if named[0].x < 0 < named[-1].x and all(abs(end.x) > FAR_FROM_ORIGIN for end in named):
         named.insert(sum(end.x < 0 for end in named), End(0.0, shunned=not run.problem.probe))
     ends = [named[0]]

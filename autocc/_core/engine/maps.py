@@ -134,18 +134,19 @@ class Reciprocal(Map):
         self._far_side = int(b == INF)
         self._start = a if self._far_side else b
         self._offset = self._start - anchor
-        near = max(ulp(self._start), ulp(self._offset)) / abs(self._offset)
+        near = ulp(self._start) / abs(self._offset)
         far = abs(self._offset) / LARGEST  # x overflows beyond this
         self.grains = (near, far) if self._far_side else (far, near)
 
     def place(self, t: Row, u: Row) -> Row:
-        anchor, offset = self.anchor, self._offset
-        return [
-            max(-LARGEST, min(anchor + offset / d, LARGEST)) for d in (u if self._far_side else t)
-        ]
+        start, offset = self._start, self._offset
+        near, far = (t, u) if self._far_side else (u, t)
+        return [max(-LARGEST, min(start + offset * (p / q), LARGEST)) for p, q in zip(near, far)]
 
     def point(self, side: int, depth: float) -> float:
-        return self.anchor + divide(self._offset, depth if side == self._far_side else 1 - depth)
+        if side == self._far_side:
+            return self.anchor + divide(self._offset, depth)
+        return self._start + self._offset * divide(depth, 1 - depth)  # the start may be 0
 
     def depth(self, side: int, x: float) -> float:
         return divide(self._offset if side == self._far_side else x - self._start, x - self.anchor)

@@ -161,7 +161,8 @@ def cover(left: End, right: End) -> list[Panel]:
     """Return unsampled panels from one end to the other, graded towards the ends' anchors."""
     a, b = left.x, right.x
     if b == INF or a == -INF:
-        return [Panel(left, right, Reciprocal(a, b, left.anchor if b == INF else right.anchor))]
+        anchor = _tail_anchor(left, -1.0) if b == INF else _tail_anchor(right, 1.0)
+        return [Panel(left, right, Reciprocal(a, b, anchor))]
     below, above = _anchor(left, -1.0, b - a), _anchor(right, 1.0, b - a)
     to_left, to_right = below == below, above == above
     if (to_left and to_right) or b - a == INF:
@@ -182,6 +183,11 @@ def _anchor(end: End, outward: float, width: float) -> float:
     distance = outward * (end.anchor - end.x)
     pays = distance < width / (GRADING_RATIO - 1) and distance > ANCHOR_ULPS * ulp(end.x)
     return end.anchor if pays else NAN
+
+
+def _tail_anchor(start: End, outward: float) -> float:
+    """A half line that was left whole is anchored as far behind its start as its knee is ahead."""
+    return start.anchor if start.is_anchored() else start.x + outward * start.scales[outward < 0]
 
 
 def in_order(panels: list[Panel]) -> list[Panel]:

@@ -8,9 +8,9 @@ from autocc._core.engine.ends import End
 from autocc._core.engine.panel import Witnesses
 from autocc._core.engine.run import Run
 from autocc._core.engine.weights.base import UNWEIGHTED
-from autocc._core.numerics.floats import EPS, INF, LARGEST, TINY, UNDERFLOW, peak, peak_index
+from autocc._core.numerics.floats import EPS, INF, LARGEST, NAN, TINY, UNDERFLOW, peak, peak_index
 from autocc._core.numerics.rows import Row, divide, exp, isfinite, log, power, sqrt
-from autocc._core.numerics.scales import bends, final_knee, first_knee
+from autocc._core.numerics.scales import bends, final_knee, first_knee, lone_knee
 
 # Mass this far below the largest is dead...
 DEAD = EPS / 16
@@ -31,6 +31,9 @@ DEATH_STEPS = 2
 GENTLE_GRADING = 0.5
 # Two knees further apart than this are worth a map between them.
 FAR_APART = 8.0
+
+# From each of the nearer scouts to the next.
+SCOUT_RATIO = sqrt(10.0)
 
 DISTANCES: Row = (
     [power(10.0, -2 + k / 2) for k in range(17)]
@@ -97,7 +100,7 @@ def _has_died(scouts: Scouts, level: float) -> bool:
 
 
 def place_tail(run: Run, scouts: Scouts, witnesses: Witnesses) -> Asks[End | None]:
-    """Return where the tail begins, or None if a finite stretch is better left whole."""
+    """Return where the tail begins, or None if the stretch is better left whole."""
     masses, start, side = scouts.masses, scouts.start, int(scouts.unit > 0)
     turned = _has_turned(scouts)
     # Otherwise the later scouts chased a growth that may end in overflow or noise.
@@ -117,6 +120,10 @@ def place_tail(run: Run, scouts: Scouts, witnesses: Witnesses) -> Asks[End | Non
     shaped = plain and kept <= EVENLY_SPACED
     one_sign = not (any(y > 0 for y in scouts.values) and any(y < 0 for y in scouts.values))
     bent = bends(scouts.values[:EVENLY_SPACED])
+    centre = lone_knee(bent) if shaped and one_sign and reach == INF else NAN
+    if centre == centre and not isfinite(scouts.limit):
+        start.grade(side, abs(scouts.unit) * DISTANCES[0] * power(SCOUT_RATIO, centre))
+        return None
     knee = first_knee(bent) if one_sign else -1
     scale = scouts.distances[knee] if knee >= 0 else INF
     if reach < QUICK_DEATH * scouts.distances[top] or (shaped and one_sign and reach < INF):

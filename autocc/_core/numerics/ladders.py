@@ -8,6 +8,7 @@ import attrs
 
 from autocc._core.numerics.chebyshev import rule
 from autocc._core.numerics.floats import INF, NAN, ROUNDING, largest, off_whole, ranked, smallest
+from autocc._core.numerics.log_laws import fit_log_law
 from autocc._core.numerics.model import Law
 from autocc._core.numerics.rows import Row, divide, dot, exp, log, sqrt
 
@@ -135,10 +136,22 @@ def divergent_law(ladder: Ladder, evenly_spaced: bool) -> Law | None:
     if law is None or law.uncertainty > STEADY * max(1.0, -1 - law.exponent):
         return None
     too_strong = law.exponent + 1 <= law.uncertainty + ROUNDING * LAST_RUNGS
+    too_strong = too_strong and not _only_its_log_grows(ladder)
     # Where one power of the log gives way to a slower one, the drift is fast for a while.
     now, earlier = drift(differences), drift(differences.part(0, differences.count() * 3 // 4))
     steady = differences.count() < LOG_LAW_RUNGS or abs(now - earlier) < STEADY * now
     return law if too_strong or (now > FASTEST_DRIFT and steady) else None
+
+
+def _only_its_log_grows(ladder: Ladder) -> bool:
+    """Return whether the last rungs are an integrable power, made steeper by a power of the log."""
+    law, check = (
+        fit_log_law(ladder.depths, ladder.values, 0),
+        fit_log_law(ladder.depths, ladder.values, 1),
+    )
+    if law is None or check is None:
+        return False
+    return law.order > CREEP * abs(law.order - check.order) + sqrt(CLEAR)
 
 
 def follows_one_law(ladder: Ladder) -> bool:
@@ -164,7 +177,21 @@ def last_knee(ladder: Ladder, deepest: float) -> float:
 
 
 def mass_below(ladder: Ladder, depth: float) -> tuple[float, float]:
-    """Return the integral from 0 to `depth` and its error; NaN unless the last masses shrink."""
+    """Return the integral from 0 to `depth` and its error; NaN unless the masses will shrink."""
+    value, error = _mass_by_orders(ladder, depth)
+    law, check = (
+        fit_log_law(ladder.depths, ladder.values, 0),
+        fit_log_law(ladder.depths, ladder.values, 1),
+    )
+    if law and check and law.log_power > 0:
+        by_law = law.mass_below(depth)
+        spread = CREEP * abs(by_law - check.mass_below(depth)) + CLEAR * abs(by_law)
+        if spread < abs(by_law) and not spread > error:
+            return by_law, spread
+    return value, error
+
+
+def _mass_by_orders(ladder: Ladder, depth: float) -> tuple[float, float]:
     last = ladder.last(LAST_RUNGS + 1)
     found, count = orders(last), last.count()
     if not len(found) or not smallest(found[-2:]) > 0:

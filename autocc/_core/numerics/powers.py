@@ -21,6 +21,8 @@ from autocc._core.numerics.rows import (
 LARGEST_EXPONENT = 8.0
 # How fast log|g| may change, per panel width, for the probes still to show a pure power.
 STEEPEST_FACTOR = 1e3
+# Rungs that agree on an exponent no better than this show no pure power, however blurred they are.
+ROUGHEST_EXPONENT = 1e-5
 # Exponents people write are mostly halves, thirds and quarters.
 COMMON_DENOMINATOR = 12
 # Rounding in a formula such as 1 - x*x biases a measured exponent by less than this.
@@ -54,6 +56,38 @@ def probed_power(triple: Ladder) -> Law | None:
     # Dividing the power out recovers the last bits, which matter for an exponent near -1.
     remainder = log(g[1] / g[2] * power(d[2] / d[1], lower)) / lower_span
     return Law(lower + (remainder - rate * lower_bias), 0, 2 * EPS / lower_span + EPS / 4)
+
+
+def blurred_power(ladder: Ladder, blur: float) -> Law | None:
+    """Return the pure power of a ladder whose depths are only known to within `blur`.
+
+    That is so if the formula rounds its distance from the end, as 1 - x/L does. The exponent is
+    then read where two triples of rungs agree best, and the deeper rungs only have to bear it out.
+    """
+    best: Law | None = None
+    earlier, lowest = NAN, 0
+    for k in range(2, ladder.count()):
+        law = probed_power(ladder.part(k - 2, k + 1))
+        if law:
+            law.uncertainty = abs(law.exponent - earlier) + blur / ladder.depths[k]
+            if law.uncertainty < (best.uncertainty if best else ROUGHEST_EXPONENT):
+                best, lowest = law, k
+        earlier = law.exponent if law else NAN
+    return (
+        best if best and follows_power(ladder.last(ladder.count() - lowest), best, blur) else None
+    )
+
+
+def follows_power(ladder: Ladder, law: Law, blur: float) -> bool:
+    """Return whether the power leads from each rung to the next, give or take `blur` in depth."""
+    d, g = ladder.depths, ladder.values
+    for k in range(1, len(d)):
+        span = log(d[k - 1] / d[k])
+        miss = abs(log(divide(g[k - 1], g[k])) - law.exponent * span)
+        allowed = STEEPEST_FACTOR * d[k - 1] + law.uncertainty * span
+        if not miss < allowed + abs(law.exponent) * blur / d[k]:
+            return False
+    return True
 
 
 def difference_exponent(triple: Ladder) -> float:

@@ -4,9 +4,9 @@ A *knee* is such a change, from one power to another. It betrays a singularity a
 the end as the knee is, off the range or off the real line.
 """
 
-from autocc._core.numerics.floats import INF, NAN, largest, peak_index
+from autocc._core.numerics.floats import INF, NAN, largest, peak_index, total
 from autocc._core.numerics.ladders import Ladder, orders
-from autocc._core.numerics.rows import Row, log
+from autocc._core.numerics.rows import Row, divide, log
 
 # A bend in log|f| below this may be rounding.
 CLEAR_BEND = 1e-10
@@ -14,6 +14,12 @@ CLEAR_BEND = 1e-10
 SAME_GROWTH = 1.25
 # Far beyond the last knee, the bends are below this.
 SETTLED_BEND = 0.05
+# Of a lone knee, the last bend is below this share...
+SETTLED_SHARE = 1e-3
+# ...and the first ones grow by more than this, which an added root or a log does not make them do.
+REGULAR_GROWTH = 1.9
+# The variance of its bends, in half decades squared: that of 1 / (1 + x) is 2.7.
+WIDEST_KNEE = 3.3
 # A knee whose order changes by less than this is not worth a map.
 FAINTEST_KNEE = 1e-3
 
@@ -48,6 +54,22 @@ def final_knee(bent: Row) -> int:
     while k and abs(bent[k]) < abs(bent[k - 1]) < INF:
         k -= 1
     return k + 1 if k else -1
+
+
+def lone_knee(bent: Row) -> float:
+    """Return the fractional index of the sample at which f bends from one power to another, if it
+    does so once and for all, as 1 / (c + x)^k does; else NaN.
+    """
+    whole = total(bent)
+    shares = [divide(bend, whole) for bend in bent]
+    if not (abs(whole) > SETTLED_BEND and all(share > -SETTLED_SHARE for share in shares)):
+        return NAN
+    centre = sum(k * share for k, share in enumerate(shares))
+    variance = sum((k - centre) ** 2 * share for k, share in enumerate(shares))
+    settled = (
+        abs(shares[-1]) < SETTLED_SHARE and REGULAR_GROWTH * shares[0] < shares[1] + CLEAR_BEND
+    )
+    return centre + 1 if settled and variance < WIDEST_KNEE else NAN
 
 
 def knee_depth(ladder: Ladder) -> float:

@@ -10,6 +10,9 @@ from autocc import integrate
 
 BUDGETS = [
     (Case("exp(-x)", 0, INF, 1), 65),
+    (Case("1/(2.2+x)**3", 0, INF, 1 / (2 * mp.mpf(2.2) ** 2)), 60),
+    (Case("1/(40-x)**2", -INF, 0, 1 / mp.mpf(40)), 60),
+    (Case("x**-0.25/(3+x)**2.5", 0, INF, mp.beta(0.75, 1.75) / mp.mpf(3) ** 1.75), 65),
     (Case("x**3.3*exp(-x)", 0, INF, mp.gamma(mp.mpf(3.3) + 1)), 105),
     (Case("x**3/(exp(x)-1)", 0, INF, mp.pi**4 / 15), 105),
     (Case("exp(-0.07*cosh(x))", 0, INF, mp.besselk(0, 0.07)), 180),

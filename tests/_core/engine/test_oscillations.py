@@ -149,3 +149,36 @@ def test_the_step_rises_from_0_to_1():
 def test_w_algorithm_removes_a_power_times_a_series():
     sums = [3 - size**-0.4 * (1 + 2 / size) for size in 2.0 ** np.arange(4, 14)]
     assert settled_limit(w_table(sums, 2.0), 1e-14)[0] == pytest.approx(3, rel=1e-12)
+
+
+@pytest.mark.parametrize("factor", [0.3, 0.99, 1.2])
+@pytest.mark.parametrize("place", [700, 1900])
+def test_a_step_in_the_amplitude_is_resolved(place, factor):
+    result = integrate(lambda x: np.sin(x) / x * np.where(x > place, factor, 1), 0, INF, tol=1e-9)
+    assert result.success
+    assert abs(result.value - (PI / 2 + (factor - 1) * (PI / 2 - mp.si(place)))) <= result.error
+
+
+@pytest.mark.parametrize(
+    "wave", ["sin(x)/x", "j0(x)", "(sin(x)/x)**2", "sin(x*x/3e6)/x", "sin(x)*exp(-x/3e6)"]
+)
+def test_a_step_that_is_out_of_reach_is_flagged(wave):
+    assert not solve(Case(f"{wave}*where(x>3e6,0.8,1)", 0, INF, None), max_evals=3000).success
+
+
+ROUND_ZEROS = [
+    Case("sin(pi*x)/(pi*x)", -INF, INF, 1),
+    Case("sin(3*pi*x)/x", 0, INF, PI / 2),
+    Case("(sin(2*pi*x)/x)**2", 0, INF, PI**2),
+    Case("cos(pi*x/4)/(1+x*x)", 0, INF, PI / 2 * mp.exp(-PI / 4)),
+    Case("sin(pi*x*x)", 0, INF, 1 / mp.sqrt(8)),
+    Case("sin(pi*x)*exp(-x/1000)", 0, INF, PI / (PI**2 + 1e-6)),
+    Case("sin(pi/x)/x", 0, 1, PI / 2 - mp.si(PI)),
+]
+
+
+@pytest.mark.parametrize("case", ROUND_ZEROS, ids=str)
+def test_waves_with_zeros_at_round_numbers(case):
+    result = solve(case, tol=1e-10)
+    assert result.success
+    assert case.miss(result.value) <= result.error

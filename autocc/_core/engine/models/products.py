@@ -1,5 +1,6 @@
 """The product model t^left (1-t)^right g(t): divide the powers out, integrate g by moments."""
 
+from autocc._core.engine.ends import PROBE_ULPS
 from autocc._core.engine.panel import Panel
 from autocc._core.numerics.floats import INF, ROUNDING, TINY, inward
 from autocc._core.numerics.model import PRODUCT_FIT, Law, Laws, Model
@@ -79,7 +80,12 @@ def probed_law(panel: Panel, side: int) -> Law | None:
 def probed_product(panel: Panel) -> Model | None:
     """Return the model with the exponents that the probes showed, if they showed any."""
     left, right = probed_law(panel, 0), probed_law(panel, 1)
-    model = _product_model(panel, (left, right)) if left or right else None
+    if not (left or right):
+        return None
+    model = _sharpened_product(panel)
+    if model:
+        return model
+    model = _product_model(panel, (left, right))
     if model:
         smooth = model.smooth
         model.laws = (
@@ -91,13 +97,39 @@ def probed_product(panel: Panel) -> Model | None:
     return model
 
 
+def _sharpened_product(panel: Panel) -> Model | None:
+    """Blurred probes give only a rough exponent. The nodes refine it, once they resolve f."""
+    sides: list[int] = []
+    starts: Row = []
+    doubt = 0.0
+    for side in (0, 1):
+        law = probed_law(panel, side)
+        if law:
+            sides.append(side)
+            starts.append(law.exponent)
+            doubt = max(doubt, law.uncertainty if panel.ends[side].blurred else 0.0)
+    model = fitted_product(panel, sides, starts) if doubt else None
+    if model is None:
+        return None
+    for side, start in zip(sides, starts):
+        law = model.laws[side]
+        if not (law and max(abs(law.exponent - start), law.uncertainty) < doubt):
+            return None
+    if model.steep and not model.levels_off():  # more nodes will sharpen the exponent too
+        model.truncation, model.misfit = model.truncation + model.misfit, 0.0
+    for side in sides:  # the blur moves the nearest node too
+        if panel.ends[side].blurred:
+            model.misfit += PROBE_ULPS * panel.map.grains[side] * abs(inward(panel.values, side, 1))
+    return model
+
+
 def checked_law(panel: Panel, model: Model, side: int, height: float) -> Law | None:
     """Were a probed exponent off, the quotient would drift between the nodes and the probe."""
     law = probed_law(panel, side)
     if law is None:
         return None
     depths = panel.gap(side).ladder.depths
-    if depths[-1] <= LONG_LEVER:
+    if depths[-1] <= LONG_LEVER or panel.ends[side].blurred:
         return law
     drift = abs(model.misses[side]) / (abs(height) + TINY)
     return Law(

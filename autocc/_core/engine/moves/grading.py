@@ -220,6 +220,9 @@ def _bottom_out(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move | None
         return at_once(panel.diverge(end.x, law_in_x(divergent, end.x), rungs.values[-1]))
     depth = _remainder_depth(panel, side, rungs)
     value, error = mass_below(rungs, depth) if depth < WIDEST_CUT**2 else (NAN, NAN)
+    if end.is_coarse():  # a formula that rounds its distance from the end spoils the last rung most
+        check, _ = mass_below(rungs.part(0, rungs.count() - 1), depth)
+        error += 2 * abs(value - check) if check == check else 0.0
     return _leave_remainder(run, panel, side, rungs, value, error) if error <= abs(value) else None
 
 

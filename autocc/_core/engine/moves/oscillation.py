@@ -23,7 +23,7 @@ from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import open_within, share_out, split
 from autocc._core.engine.weights.base import UNWEIGHTED
-from autocc._core.numerics.floats import INF, count_turns, inward, peak
+from autocc._core.numerics.floats import INF, count_turns, inward, peak, peak_index
 from autocc._core.numerics.rows import isfinite, log, ulp
 
 # A cluster that is this many e-folds wide is rough where the phase is above some 300 radians...
@@ -127,7 +127,9 @@ def _sum_towards(run: Run, panel: Panel, side: int) -> Move:
         pieces = yield from _start_earlier(run, panel, panel)
         if pieces[0] is not panel:
             return pieces
-    middle = course.position(panel.x[panel.rule.n >> 1])
+    # At a zero of a wave its rounding is all that shows, and the middle node is a round number.
+    half = panel.rule.n >> 1
+    middle = course.position(panel.x[half - 1 + peak_index(panel.values[half - 1 : half + 2])])
     if (yield from is_rough(course, middle, course.finest_width(middle))):
         return [panel]  # it is noise
     wavy = panel

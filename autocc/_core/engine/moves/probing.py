@@ -8,7 +8,7 @@ from autocc._core.engine.checks.gaps import (
     VANISHING,
     is_plain_zero,
 )
-from autocc._core.engine.ends import PROBE_ULPS, Gap
+from autocc._core.engine.ends import BLUR_ULPS, PROBE_ULPS, Gap
 from autocc._core.engine.goal import FLOOR
 from autocc._core.engine.models.assess import assess, believe
 from autocc._core.engine.models.products import probed_law
@@ -25,7 +25,15 @@ from autocc._core.engine.sampling import sample_depths
 from autocc._core.numerics.floats import inward, off_whole
 from autocc._core.numerics.ladders import Ladder
 from autocc._core.numerics.model import Law, Model
-from autocc._core.numerics.powers import logarithmic_law, probed_power, slope_between, snapped
+from autocc._core.numerics.powers import (
+    LARGEST_EXPONENT,
+    blurred_power,
+    follows_power,
+    logarithmic_law,
+    probed_power,
+    slope_between,
+    snapped,
+)
 from autocc._core.numerics.rows import Row, floor, isfinite, log, power, sqrt
 
 # Rungs are exact multiples of the first probe's distance. Where floats are coarse they are closer.
@@ -110,20 +118,35 @@ def probe_powers(run: Run, panel: Panel, sides: list[int]) -> Move:
     for side in sides:
         note_attempt(panel, PROBED_POWER << side)
         gap = panel.gap(side)
-        law = probed_power(gap.triple) if gap.triple else None
-        if law and law.exponent > -1 and needs_deep_check(panel, side, law.exponent):
+        end, law = panel.ends[side], probed_power(gap.triple) if gap.triple else None
+        if law is None and end.blurred is None and _may_be_blurred(panel, side):
+            yield from fill_ladder(run, panel, side)
+            end.blurred = blurred_power(gap.ladder, BLUR_ULPS * panel.map.grains[side])
+        if end.blurred:
+            law = end.blurred
+        elif law and law.exponent > -1 and needs_deep_check(panel, side, law.exponent):
             triple, count = gap.triple, gap.ladder.count()
             yield from check_deep(run, panel, side, law.exponent)
             if triple and gap.ladder.count() > count:
                 deeper = triple.last(2)
                 deeper.add(gap.ladder.depths[-1], gap.ladder.values[-1])
                 law = probed_power(deeper)
-        gap.law = _stated(law, panel.ends[side].hint) if law else None
+        gap.law = _stated(law, end.hint) if law else None
         found = found or gap.law is not None
     if found:
         panel.attempts &= ~FITTED_POWERS
         assess(panel, run.weight)
     return [panel]
+
+
+def _may_be_blurred(panel: Panel, side: int) -> bool:
+    """Return whether three probes would show a pure power, were the end off by a few ulps."""
+    triple = panel.gap(side).triple
+    if not (triple and triple.has_one_sign() and panel.ends[side].is_coarse()):
+        return False
+    exponent = slope_between(triple.depths[0], triple.values[0], triple.depths[1], triple.values[1])
+    singular = -1 < exponent < LARGEST_EXPONENT and off_whole(exponent) > ORDER_SLACK
+    return singular and follows_power(triple, Law(exponent), BLUR_ULPS * panel.map.grains[side])
 
 
 def _stated(law: Law, hint: Law | None) -> Law | None:

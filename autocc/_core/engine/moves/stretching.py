@@ -7,7 +7,14 @@ from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import open_within, split
 from autocc._core.engine.scouts import DEAD, Scouts, place_tail, send_scouts
 from autocc._core.engine.weights.base import UNWEIGHTED
-from autocc._core.numerics.floats import ROUNDING, all_finite, inward, off_whole, peak_index
+from autocc._core.numerics.floats import (
+    ROUNDING,
+    all_finite,
+    count_turns,
+    inward,
+    off_whole,
+    peak_index,
+)
 from autocc._core.numerics.ladders import Ladder
 from autocc._core.numerics.model import Model
 from autocc._core.numerics.powers import difference_exponent
@@ -42,6 +49,8 @@ def may_hide_scale(run: Run, panel: Panel, model: Model, side: int) -> bool:
         return False
     if not miss > WIDE_MISS * abs(inward(model.smooth, side, 0)) or panel.noisy:
         return False
+    if 4 * count_turns(panel.values) > model.rule.n:
+        return False  # waves that are not resolved yet would pass for a knee
     one_sided = miss > ONE_SIDED * abs(model.misses[1 - side]) or not model.mass > DEAD * miss
     return one_sided and (gap.law is not None or _is_smooth(gap.triple) or model.mass < DEAD * miss)
 
@@ -59,6 +68,8 @@ def stretch(run: Run, panel: Panel, side: int) -> Move:
     if not panel.gap(side).dense:
         yield from fill_gap(run, panel, side)
     ladder, end = ladder_with_nodes(panel, side), panel.ends[side]
+    if end.blurred:  # further down, the rounding bends the ladder more than a knee does
+        ladder = ladder.part(0, sum(d * d > panel.map.grains[side] for d in ladder.depths))
     if not all_finite(ladder.values):
         return [panel]
     masses = [ladder.mass(k) for k in range(ladder.count())]

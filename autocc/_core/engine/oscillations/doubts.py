@@ -1,12 +1,13 @@
 """Places beyond the waves that were summed, where their pattern seems to break.
 
-A smooth change of the envelope does not matter to a windowed sum. A bump does, and a cut-off, an
-end to the waves, and a change in the part that does not alternate.
+A smooth change of the envelope does not matter to a windowed sum. A bump does, and a step, a
+cut-off, an end to the waves, and a change in the part that does not alternate.
 """
 
 import attrs
 
 from autocc._core.engine.asks import Asks
+from autocc._core.engine.oscillations.amplitude import find_step
 from autocc._core.engine.oscillations.course import is_rough, sample_heights
 from autocc._core.engine.oscillations.limit import Limit
 from autocc._core.engine.oscillations.outlook import BLOCK, Outlook
@@ -75,6 +76,9 @@ def first_doubt(
         doubt = yield from _cut_off(outlook)
     if doubt is None:
         doubt = yield from _faint_bump(outlook, limit, positions, heights)
+    if doubt is None:
+        position, stake = yield from find_step(outlook, limit)
+        doubt = Doubt(position, stake) if stake > 0 else None
     return doubt or _bulk(outlook)
 
 
