@@ -29,7 +29,8 @@ def dblquad(
     *,
     tol: float | None = None,
     vectorized: bool | None = None,
-) -> tuple[float, float]:
+    complex_func: bool = False,
+) -> tuple[Any, Any]:
     """Integrate ``func(y, x)``, with the arguments and results of `scipy.integrate.dblquad`.
 
     Parameters
@@ -46,12 +47,14 @@ def dblquad(
         As for `quad`. They apply to the whole integral.
     vectorized : bool, optional
         Whether `func` takes arrays of one shape for its variables. By default this is found out.
+    complex_func : bool, optional
+        Whether `func` is complex. Both parts come from one set of samples.
 
     Returns
     -------
-    value : float
-    error : float
-        It includes the errors of the inner integrals.
+    value : float or complex
+    error : float or complex
+        It includes the errors of the inner integrals. If complex, it has that of each part.
 
     Warns
     -----
@@ -70,7 +73,7 @@ def dblquad(
         _Variable("x", (a, b), ("a", "b")),
     ]
     tolerances = {"tol": tol, "epsabs": epsabs, "epsrel": epsrel}
-    return _solve(func, variables, args, tolerances, vectorized)[:2]
+    return _solve(func, variables, args, tolerances, vectorized, complex_func)[:2]
 
 
 def tplquad(
@@ -87,21 +90,22 @@ def tplquad(
     *,
     tol: float | None = None,
     vectorized: bool | None = None,
-) -> tuple[float, float]:
+    complex_func: bool = False,
+) -> tuple[Any, Any]:
     """Integrate ``func(z, y, x)``, with the arguments and results of `scipy.integrate.tplquad`.
 
     Parameters
     ----------
     func : callable, scipy.LowLevelCallable or ctypes function
         Called as ``func(z, y, x, *args)``. Note the order.
-    a, b, gfun, hfun, args, epsabs, epsrel, tol, vectorized
+    a, b, gfun, hfun, args, epsabs, epsrel, tol, vectorized, complex_func
         As for `dblquad`.
     qfun, rfun : float or callable
         The limits of z. A function is called with x and y, as floats.
 
     Returns
     -------
-    value, error : float
+    value, error : float or complex
         As for `dblquad`, which also says when there is a warning.
 
     Examples
@@ -117,7 +121,7 @@ def tplquad(
         _Variable("x", (a, b), ("a", "b")),
     ]
     tolerances = {"tol": tol, "epsabs": epsabs, "epsrel": epsrel}
-    return _solve(func, variables, args, tolerances, vectorized)[:2]
+    return _solve(func, variables, args, tolerances, vectorized, complex_func)[:2]
 
 
 def nquad(
@@ -129,6 +133,7 @@ def nquad(
     *,
     tol: float | None = None,
     vectorized: bool | None = None,
+    complex_func: bool = False,
 ) -> tuple[Any, ...]:
     """Integrate over several variables, with the arguments and results of `scipy.integrate.nquad`.
 
@@ -149,12 +154,12 @@ def nquad(
         Also return a dictionary, whose ``neval`` counts the evaluations of `func`.
     tol : float, optional
         Relative tolerance for the whole integral, as for `quad`.
-    vectorized : bool, optional
+    vectorized, complex_func : bool, optional
         As for `dblquad`.
 
     Returns
     -------
-    value, error : float
+    value, error : float or complex
         As for `dblquad`, which also says when there is a warning.
     info : dict
         Only with `full_output`.
@@ -176,13 +181,17 @@ def nquad(
         tolerances |= {key: opts.get(key) for key in ("epsabs", "epsrel")}
         opts = [shared or None] * len(ranges)
     opts = ([] if opts is None else _listed(opts, "opts")) or [None] * len(ranges)
-    if len(opts) != len(ranges):
+    if len(opts) < len(ranges):
         raise ValueError(f"opts has {len(opts)} items, but ranges has {len(ranges)}")
+    opts = opts[-len(ranges) :]  # scipy counts them from the outermost
+    complex_func = complex_func or any(
+        isinstance(options, Mapping) and options.get("complex_func") for options in opts
+    )
     variables = [
         _Variable(f"x{k}", limits, (f"ranges[{k}]",) * 2, options)
         for k, (limits, options) in enumerate(zip(ranges, opts, strict=True))
     ]
-    value, error, neval = _solve(func, variables, args, tolerances, vectorized)
+    value, error, neval = _solve(func, variables, args, tolerances, vectorized, complex_func)
     return (value, error, {"neval": neval}) if full_output else (value, error)
 
 
@@ -193,11 +202,18 @@ def _listed(items: Any, name: str) -> list[Any]:
 
 
 def _solve(
-    func: Any, variables: list[_Variable], args: Any, tolerances: Any, vectorized: Any
-) -> tuple[float, float, int]:
+    func: Any,
+    variables: list[_Variable],
+    args: Any,
+    tolerances: Any,
+    vectorized: Any,
+    is_complex: bool,
+) -> tuple[Any, Any, int]:
     if type(args) is not tuple:  # unlike quad, scipy's nquad unpacks any sequence
         args = () if args is None else tuple(args) if isinstance(args, Iterable) else (args,)
-    value, error, neval, message = solve_nested(func, variables, args, tolerances, vectorized)
+    value, error, neval, message = solve_nested(
+        func, variables, args, tolerances, vectorized, bool(is_complex)
+    )
     if message:
         from scipy.integrate import IntegrationWarning
 

@@ -41,15 +41,18 @@ class _AllArrays(JoinedCaller):
 
 class Innermost:
     spoiled: bool = False  # values that came from arrays have proved wrong
+    is_complex: bool
     _func: Any
     _vectorized: Any
     _joined: _AllArrays | None = None
     _native: NativeCaller | None = None
     _floats: Caller
 
-    def __init__(self, func: Any, args: Any, variables: int, vectorized: Any) -> None:
-        self._func, self._vectorized = func, vectorized
-        self._floats = Caller(func, args, False)
+    def __init__(
+        self, func: Any, args: Any, variables: int, vectorized: Any, is_complex: bool
+    ) -> None:
+        self._func, self._vectorized, self.is_complex = func, vectorized, is_complex
+        self._floats = Caller(func, args, is_complex)
         if is_native(func):
             self._native = native_caller(func, args)
             return
@@ -57,7 +60,7 @@ class Innermost:
         if vectorized is None and first_state(func, args) == REFUSED:
             self._vectorized = False
         if self._vectorized is None or self._vectorized:
-            self._joined = joined = _AllArrays(func, args, False)
+            self._joined = joined = _AllArrays(func, args, is_complex)
             joined.variables, joined.trusted = variables, bool(vectorized)
 
     def solve(self, sections: list[Section]) -> None:
@@ -80,9 +83,9 @@ class Innermost:
                 self._native.arguments = [float(item) for item in section.arguments]
             finish(section, self._native)
         elif self._vectorized:
-            finish(section, choose_caller(self._func, section.arguments, True, False))
+            finish(section, choose_caller(self._func, section.arguments, True, self.is_complex))
         elif self._vectorized is None:  # as for math.sin(x) * np.cos(y)
-            caller = ArrayCaller(self._func, section.arguments, False)
+            caller = ArrayCaller(self._func, section.arguments, self.is_complex)
             finish(section, caller)
             if caller.state == REFUSED:
                 self._vectorized = False

@@ -11,11 +11,11 @@ from autocc._core.jobs.nested.sections import Section
 from autocc._core.numerics.floats import INF
 
 TOLERANCES: Any = ("tol", "epsabs", "epsrel")
-# The last three change no result, as in `quad`.
+# The last three change no result, as in `quad`. `complex_func` is read for the whole call.
 OPTIONS: Any = (
     *TOLERANCES,
     *("limit", "points", "weight", "wvar", "exponents", "method", "probe"),
-    *("wopts", "maxp1", "limlst"),
+    *("complex_func", "wopts", "maxp1", "limlst"),
 )
 
 
@@ -37,16 +37,30 @@ class Level:
         options = self._options(*arguments) if callable(self._options) else self._options
         if options is None:
             return None
-        if not isinstance(options, Mapping):
-            raise TypeError(f"opts must hold dictionaries, not {options!r}")
+        options = as_mapping(options)
         for key in options:
             if key not in OPTIONS:
                 raise TypeError(f"opts has {key!r}, which is not one of: {', '.join(OPTIONS)}")
         return options
 
+    def suits_grid(self) -> bool:
+        """Return whether the options are the same all over, and leave the method to us."""
+        if self._options is None:
+            return True
+        if callable(self._options):
+            return False
+        options = self.options(())
+        plain = options.get("weight") is None and options.get("method", "auto") == "auto"
+        return bool(plain and options.get("probe", True))
+
+    def has_functions(self) -> bool:
+        if self._outermost_first:
+            return callable(self._limits[0]) or callable(self._limits[1])
+        return callable(self._limits)
+
     def section(self, arguments: Any, goal: Goal) -> Section:
         """Return the integral over this variable, not yet begun."""
-        low, high = self._read_limits(arguments)
+        low, high = self.limits(arguments)
         options = self.options(arguments)
         if options:
             problem = read_problem(low, high, goal, options.get("points"), options.get("exponents"))
@@ -58,7 +72,7 @@ class Level:
             self._apply(section, options)
         return section
 
-    def _read_limits(self, arguments: Any) -> tuple[float, float]:
+    def limits(self, arguments: Any) -> tuple[float, float]:
         pair = self._limits(*arguments) if callable(self._limits) else self._limits
         try:
             low, high = pair
@@ -88,6 +102,16 @@ class Level:
             goal.rtol, goal.atol = min(goal.rtol, given.rtol or INF), min(goal.atol, given.atol)
             self.loosest.rtol = max(self.loosest.rtol, given.rtol, given.fallback_rtol)
             self.loosest.atol = max(self.loosest.atol, given.atol, given.fallback_atol)
+
+
+def as_mapping(options: Any) -> Any:
+    """scipy takes whatever `dict` does."""
+    if isinstance(options, Mapping):
+        return options
+    try:
+        return dict(options)
+    except (TypeError, ValueError):
+        raise TypeError(f"opts must hold dictionaries, not {options!r}") from None
 
 
 def stated_goal(options: Any) -> Goal | None:

@@ -56,12 +56,15 @@ class _Request:
     record: InnerRecord
     points: Row
     values: Row
+    imaginary: Row | None = None
     turns: Row  # of each point
     allowance: float
 
     def __init__(self, outer: Section, record: InnerRecord, points: Row) -> None:
         self.outer, self.record, self.points = outer, record, points
         self.values, self.turns = [NAN] * len(points), [0.0] * len(points)
+        if outer.both_parts:
+            self.imaginary = [NAN] * len(points)
         self.allowance = (outer.allowance - outer.spent) / len(points)
         if not record.size:
             self.turns = [float(REMOTE if outer.is_remote(x) else ORDINARY) for x in points]
@@ -70,6 +73,7 @@ class _Request:
 class Nest:
     levels: list[Level]  # the innermost first
     innermost: Innermost
+    budget: float = 0.0  # of evaluations, for one pass
     strictness: float = 1.0  # a factor on the inner tolerances
 
     def __init__(self, levels: list[Level], innermost: Innermost) -> None:
@@ -77,6 +81,7 @@ class Nest:
 
     def solve(self, sections: list[Section], depth: int) -> None:
         for section in sections:
+            section.both_parts = self.innermost.is_complex
             _begin(section, depth)
         if not depth:
             self.innermost.solve(sections)
@@ -167,22 +172,30 @@ def _next_request(section: Section) -> _Request | None:
 def _take(request: _Request, section: Section) -> None:
     outer, record, outcome, x = request.outer, request.record, section.outcome(), section.place
     outer.spent += section.spent
+    imaginary, parts = request.imaginary, section.parts()
     if not has_value(outcome):
         record.broken[x], request.values[section.member] = section, NAN
+        if imaginary is not None:
+            imaginary[section.member] = NAN
         return
     if request.turns[section.member] < 0 and not outcome.mass and len(outcome.panels):
         request.turns[section.member] = SEARCHED
-    value, error = section.sign * outcome.value, outcome.error
-    if abs(value) <= min(error, floor(section, outcome.mass)):  # what is left of a cancellation
-        value, error = 0.0, error + abs(value)
-    request.values[section.member], record.errors[x], record.masses[x] = value, error, outcome.mass
+    error, residue = outcome.error, min(outcome.error, floor(section, outcome.mass))
+    for index, part in enumerate(parts):
+        value = section.sign * part.value
+        if abs(value) <= residue:  # what is left of a cancellation
+            value, error = 0.0, error + abs(value)
+        row = imaginary if index and imaginary is not None else request.values
+        row[section.member] = value
+    record.errors[x], record.masses[x] = error, outcome.mass
     if outcome.mass:
         outer.run().may_search = False
         note_size(outer, record, x, outcome.mass)
     if len(outcome.panels) > 2:
         record.marks.note(x, outcome)
     goal = section.problem.goal
-    record.at_floor = record.at_floor or error > max(goal.rtol * abs(value), goal.atol)
+    if len(parts) > 1 or error > max(goal.rtol * abs(outcome.value), goal.atol):
+        record.at_floor = True  # one part may be lost in the error of the other
     if outcome.status is not Status.CONVERGED and error * outer.distance(x) > record.culprit_cost:
         record.culprit, record.culprit_cost = section, error * outer.distance(x)
 
@@ -198,7 +211,7 @@ def _answer(request: _Request) -> None:
         inherited = integrate_sizes(record.errors, panels, run.weight)
         run.goal.atol = max((1 - INNER_SHARE) * outer.problem.goal.atol, inherited)
         record.next_review = int(REVIEW_GROWTH * outer.tally.count) if len(panels) else 0
-    outer.answer(request.values, None)
+    outer.answer(request.values, request.imaginary)
 
 
 def floor(section: Section, mass: float) -> float:
@@ -211,9 +224,12 @@ def _add_inner_errors(section: Section) -> None:
     assert record
     if not len(outcome.panels):
         return
-    record.own_error = outcome.error
-    outcome.error += integrate_sizes(record.errors, outcome.panels, weight)
-    outcome.mass = max(outcome.mass, integrate_sizes(record.masses, outcome.panels, weight))
+    record.own_error, inherited = outcome.error, 0.0
+    for part in section.parts():
+        inner = integrate_sizes(record.errors, part.panels, weight)
+        part.error, inherited = part.error + inner, max(inherited, inner)
+        outcome.mass = max(outcome.mass, integrate_sizes(record.masses, part.panels, weight))
+    outcome.error = record.own_error + inherited
     record.errors, record.masses = {}, {}
     aim = max(section.problem.goal.aim(outcome.value, 0.0), floor(section, outcome.mass))
     if outcome.error <= aim < INF:

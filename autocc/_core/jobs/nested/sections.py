@@ -3,12 +3,12 @@
 from typing import Any
 
 from autocc._core.calling.steered import SteeredTask
-from autocc._core.engine.outcome import Outcome
+from autocc._core.engine.outcome import Outcome, decisive_part
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.weights.base import Weight
 from autocc._core.jobs.nested.marks import Marks
 from autocc._core.numerics.floats import INF, NAN, peak
-from autocc._core.numerics.rows import absolute_dot
+from autocc._core.numerics.rows import absolute_dot, hypot
 
 
 class Section(SteeredTask):
@@ -24,6 +24,23 @@ class Section(SteeredTask):
     allowance: float = 0.0  # of evaluations of f, for it and all within it
     spent: float = 0.0
     inner: "InnerRecord | None" = None
+    _joined: Outcome | None = None
+
+    def outcome(self) -> Outcome:
+        """Return that of the whole. If it is complex, the value is its modulus."""
+        real, imaginary = self.real, self.imaginary
+        assert real
+        if imaginary is None:
+            return real
+        joined = self._joined
+        if joined is None:
+            self._joined = joined = decisive_part(real, imaginary, self.problem.goal)
+            joined.value = hypot(real.value, imaginary.value)
+        return joined
+
+    def parts(self) -> list[Outcome]:
+        assert self.real
+        return [self.real, self.imaginary] if self.imaginary else [self.real]
 
     def is_remote(self, x: float) -> bool:
         return self.remote or super().is_remote(x)

@@ -1,4 +1,4 @@
-"""The compiled half of `nquad`: run the nest, and decide whether and where to complain."""
+"""The compiled half of `nquad`: try a grid, run the nest, and decide whether to complain."""
 
 import re
 from typing import Any
@@ -9,6 +9,7 @@ from autocc._core.arguments.tolerances import DEFAULT_GOAL
 from autocc._core.calling.floats import add_note
 from autocc._core.calling.single import end_silence
 from autocc._core.engine.goal import Goal
+from autocc._core.jobs.nested.gridding import Attempt, complaint_of, try_grid
 from autocc._core.jobs.nested.innermost import Innermost
 from autocc._core.jobs.nested.levels import Level, stated_goal
 from autocc._core.jobs.nested.nest import Nest, floor
@@ -18,24 +19,37 @@ from autocc._core.numerics.rows import power
 from autocc._core.reporting.complaints import SINGLE_PRECISION, is_single_precision
 from autocc._core.reporting.findings import reraise
 from autocc._core.reporting.quadpack import InfoOptions, scipy_message
+from autocc._core.shared.grids.integrand import Answer
 
 # The evaluations allowed for a double integral: seconds for a cheap f, and over scipy's most...
 DOUBLE_BUDGET = 1e7
 # ...and the factor for each further variable, which is about the cost of the easiest integral.
 BUDGET_PER_VARIABLE = 20.0
+# None is larger than this, which takes minutes...
+LARGEST_BUDGET = 1e9
+# ...or than this, where a sparse grid already has some answer.
+SECOND_BUDGET = 5e7
 # A second pass aims this far below what the first shows to be needed.
 SECOND_PASS_MARGIN = 0.1
 
 
-def solve_nested(func: Any, descriptions: Any, args: Any, tolerances: Any, vectorized: Any) -> Any:
+def solve_nested(
+    func: Any, descriptions: Any, args: Any, tolerances: Any, vectorized: Any, is_complex: bool
+) -> Any:
     """Return the value, the error, the evaluations of f, and a message if there is a complaint."""
     levels = [Level(description) for description in descriptions]
-    nest = Nest(levels, Innermost(func, args, len(levels) - 1, vectorized))
+    nest = Nest(levels, Innermost(func, args, len(levels) - 1, vectorized, is_complex))
     stated = stated_goal(tolerances) or stated_goal(levels[-1].options(args))
     goal = stated or DEFAULT_GOAL
     token = ERROR_STATE.set(SILENT)
     try:
-        whole = _solve(nest, args, goal, 0.0)
+        attempt = try_grid(func, levels, args, vectorized, is_complex, goal)
+        answer = attempt.answer
+        if answer and attempt.is_final:
+            return _from_grid(attempt, answer, levels, is_complex)
+        budget = min(DOUBLE_BUDGET * power(BUDGET_PER_VARIABLE, len(levels) - 2), LARGEST_BUDGET)
+        nest.budget = SECOND_BUDGET if answer else budget
+        whole = _solve(nest, args, goal, attempt.spent)
         if nest.innermost.spoiled:
             whole = _solve(nest, args, goal, whole.spent)
         allowed = _allowed(nest, whole, stated is None, tolerances)
@@ -47,8 +61,22 @@ def solve_nested(func: Any, descriptions: Any, args: Any, tolerances: Any, vecto
         end_silence(token)
     outcome, message = whole.outcome(), None
     if not outcome.error <= allowed < INF:
+        if answer and answer.error < outcome.error < INF:
+            attempt.spent = int(whole.spent)
+            return _from_grid(attempt, answer, levels, is_complex)
         message = _complaint(levels, whole)
-    return whole.sign * outcome.value, outcome.error, int(whole.spent), message
+    parts = whole.parts()
+    if not is_complex:
+        return whole.sign * outcome.value, outcome.error, int(whole.spent), message
+    value = complex(whole.sign * parts[0].value, whole.sign * parts[1].value)
+    return value, complex(parts[0].error, parts[1].error), int(whole.spent), message
+
+
+def _from_grid(attempt: Attempt, answer: Answer, levels: list[Level], is_complex: bool) -> Any:
+    message = None if answer.met else complaint_of(attempt, answer, levels)
+    if not is_complex:
+        return answer.value, answer.error, attempt.spent, message
+    return answer.value + 0j, complex(answer.error, answer.error), attempt.spent, message
 
 
 def _solve(nest: Nest, args: Any, goal: Goal, spent: float) -> Section:
@@ -56,7 +84,7 @@ def _solve(nest: Nest, args: Any, goal: Goal, spent: float) -> Section:
     whole = nest.levels[depth].section(args, own)
     own.rtol, own.atol = goal.rtol, goal.atol
     own.fallback_rtol, own.fallback_atol = goal.fallback_rtol, goal.fallback_atol
-    whole.allowance = DOUBLE_BUDGET * power(BUDGET_PER_VARIABLE, depth - 1)
+    whole.allowance = nest.budget
     nest.solve([whole], depth)
     whole.spent += spent
     return whole
@@ -119,10 +147,12 @@ def _complaint(levels: list[Level], whole: Section) -> Any:
             add_note(error, f"That x stands for {name}, in {where}.")
             raise
         outcome.error = INF if cause.status is not Status.BAD_SAMPLES else outcome.error
-        if cause.status is Status.DIVERGENT:
-            outcome.value = cause.value
-            for part in chain[1:]:
-                outcome.value *= part.sign
+        for part, inner in zip(whole.parts(), source.parts()):
+            part.error = outcome.error
+            if inner.status is Status.DIVERGENT:
+                part.value = inner.value
+                for section in chain[1:]:
+                    part.value *= section.sign
     if cause.status is Status.CONVERGED:  # a tolerance of NaN
         cause.status = Status.NOISE
     message = re.sub(r"\bx\b", name, scipy_message(cause, InfoOptions(source.limit, False)))

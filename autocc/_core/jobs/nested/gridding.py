@@ -1,0 +1,88 @@
+"""Try a multiple integral on a grid, before the nest is given it."""
+
+from typing import Any
+
+from autocc._core.calling.floats import add_note
+from autocc._core.calling.scattered import ScatteredCaller
+from autocc._core.engine.goal import Goal
+from autocc._core.jobs.nested.levels import Level
+from autocc._core.jobs.nested.region import Region
+from autocc._core.numerics.rows import power
+from autocc._core.shared.grids.growing import solve_on_sparse
+from autocc._core.shared.grids.integrand import Answer, aims_of
+from autocc._core.shared.grids.pieces import LEAST_SIZE
+from autocc._core.shared.grids.refining import MOST_POINTS, plan_sizes, solve_on_tensor
+from autocc._core.shared.grids.survey import Survey
+
+# Up to so many variables, a tensor grid sees all that a nest does, and takes milliseconds.
+MOST_FOR_TENSOR = 4
+# Beyond so many, the least that a nest takes is more than a sparse grid's whole budget.
+MOST_FOR_NEST = 5
+# The evaluations of a sparse grid: seconds on arrays.
+SPARSE_BUDGET = 2e7
+
+
+class Attempt:
+    answer: Answer | None = None
+    is_final: bool = False  # the answer stands, even if it will not do
+    spent: int = 0
+    void: Any = None  # the point, and what f raised there, if it has no value over a stretch
+
+
+def try_grid(
+    func: Any, levels: list[Level], args: Any, vectorized: Any, allow_complex: bool, goal: Goal
+) -> Attempt:
+    attempt = Attempt()
+    if len(levels) == 1 or goal.rtol != goal.rtol:
+        return attempt
+    caller = ScatteredCaller(func, args, vectorized, allow_complex)
+    region = Region(levels, args, caller)
+    if not region.open(goal):
+        return attempt
+    try:
+        answer = _solve(region)
+        if caller.disagreed:
+            answer = _solve(region)
+        if answer and not region.irregular:
+            attempt.answer, attempt.is_final = answer, answer.met or len(levels) > MOST_FOR_NEST
+            if answer.void is not None and attempt.is_final:
+                attempt.void = region.failure_at(answer.void)
+    finally:
+        region.close()
+    attempt.spent = region.bill.tally.count
+    return attempt
+
+
+def complaint_of(attempt: Attempt, answer: Answer, levels: list[Level]) -> Any:
+    """Return the message for an answer that will not do, or raise what f raised over a stretch."""
+    if attempt.void is None:
+        return (
+            "The maximum number of subdivisions has been achieved.\n"
+            f"  A sparse grid in {len(levels)} variables did not reach the tolerance in "
+            f"{attempt.spent} evaluations. The error of the whole is {answer.error:.1e}."
+        )
+    point, error = attempt.void
+    place = ", ".join([f"{level.name} = {point[k]!r}" for k, level in enumerate(levels)])
+    if error is not None:
+        add_note(error, f"That was raised at {place}.")
+        raise error
+    return (
+        "The occurrence of roundoff error is detected, which prevents \n"
+        "  the requested tolerance from being achieved.\n"
+        f"  The integrand is NaN or infinite around {place}."
+    )
+
+
+def _solve(region: Region) -> Answer | None:
+    count, goal = len(region.ranges), region.goal
+    survey = Survey(region, goal, region.anchor, count > MOST_FOR_TENSOR)
+    if not survey.run() and count <= MOST_FOR_NEST:
+        return None
+    if count <= MOST_FOR_TENSOR:
+        aims = aims_of(goal, survey.mass, survey.mass, count)
+        if plan_sizes(survey.axes, aims, survey.mass) <= MOST_POINTS:
+            return solve_on_tensor(region, survey.axes, goal)
+        if count < MOST_FOR_TENSOR:
+            return None
+    budget = SPARSE_BUDGET if count > MOST_FOR_NEST else 2 * power(LEAST_SIZE + 1, MOST_FOR_NEST)
+    return solve_on_sparse(region, survey.axes, goal, budget)

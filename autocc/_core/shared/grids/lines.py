@@ -1,0 +1,104 @@
+"""Sample pieces along single lines through the box, to learn what size each needs."""
+
+from typing import Any
+
+from autocc._core.numerics.floats import INF, UNDERFLOW, inward
+from autocc._core.numerics.rows import Row, absolute_dot, dot, from_array, log, multiply, to_array
+from autocc._core.shared.grids.decay import Decay, line_decay
+from autocc._core.shared.grids.integrand import Integrand
+from autocc._core.shared.grids.pieces import Piece
+from autocc._core.shared.grids.tables import BLURRED, HIGHEST_ORDER
+
+# The parts of a complex value are mixed in a ratio that no formula cancels.
+IMAGINARY_SHARE = 0.7390851332151607
+# A probe's value this far below the nearest node's is a zero.
+VANISHING = 1e-6
+# The smooth factor may lower the order that two samples show by this much.
+ORDER_SLACK = 0.3
+
+
+class Line:
+    """A piece of one axis, with the other variables fixed at an anchor."""
+
+    piece: Piece
+    variable: int
+    anchor: Row
+    x: Row
+    values: Row  # times the density
+    mean: float
+    mass: float
+
+    def __init__(self, piece: Piece, variable: int, anchor: Row) -> None:
+        self.piece, self.variable, self.anchor = piece, variable, anchor
+
+    def decay(self, mass: float) -> Decay:
+        tables = self.piece.tables()
+        return line_decay(tables.rule.analyse(self.values), tables.width, mass)
+
+    def is_plain(self, side: int) -> bool:
+        """Return whether an end has a deep probe."""
+        return not self.piece.orders[side]
+
+    def gap_error(self) -> float:
+        level, error = self.piece.tables().rule, 0.0
+        if self.is_plain(0) and self.is_plain(1):
+            error = abs(dot(self.values, level.probe_miss[0]))
+            error += abs(dot(self.values, level.probe_miss[1]))
+        return level.gap * error
+
+    def order(self, side: int) -> int:
+        """Return the whole power of the depth that the samples surely vanish like."""
+        probe, first = abs(inward(self.values, side, 0)), abs(inward(self.values, side, 1))
+        second, t = abs(inward(self.values, side, 2)), self.piece.tables().t
+        if self.is_plain(side) and not probe < VANISHING * first:
+            return 0
+        if not min(first, second) > UNDERFLOW:
+            return HIGHEST_ORDER
+        order = int(max(log(second / first) / log(t[2] / t[1]) + ORDER_SLACK, 0.0))
+        if not order and self.piece.powers[side] > 1:
+            return BLURRED
+        return min(order, HIGHEST_ORDER)
+
+
+def real_row(values: Any) -> Row:
+    if values.dtype.kind == "c":
+        return from_array(values.real + IMAGINARY_SHARE * values.imag)
+    return from_array(values)
+
+
+def through(anchor: Row, variable: int, x: Row, rows: list[Row]) -> None:
+    """Add a line's points to the rows of coordinates."""
+    for k, row in enumerate(rows):
+        row.extend(x if k == variable else [anchor[k]] * len(x))
+
+
+def no_points(variables: int) -> list[Row]:
+    rows: list[Row] = []
+    for _ in range(variables):
+        rows.append([0.0] * 0)
+    return rows
+
+
+def values_at(integrand: Integrand, rows: list[Row]) -> Row:
+    flat: Row = []
+    for row in rows:
+        flat.extend(row)
+    return real_row(integrand.at(to_array(flat).reshape(len(rows), -1)))
+
+
+def sample_lines(integrand: Integrand, lines: list[Line]) -> None:
+    rows = no_points(len(integrand.ranges))
+    for line in lines:
+        tables = line.piece.tables()
+        line.x, line.values = line.piece.place(tables.t, tables.u)
+        through(line.anchor, line.variable, line.x, rows)
+    raw, start = values_at(integrand, rows), 0
+    for line in lines:
+        stop = start + len(line.x)
+        line.values = values = multiply(raw[start:stop], line.values)
+        for index in range(len(values)):
+            spared = index == 0 or index == len(values) - 1 or line.piece.is_tail()
+            if spared and not abs(values[index]) < INF:
+                values[index] = 0.0
+        weights = line.piece.tables().rule.weights
+        line.mean, line.mass, start = dot(values, weights), absolute_dot(values, weights), stop

@@ -1,0 +1,187 @@
+"""Plan the axes of a grid from a few lines through the box, or find that no grid will do."""
+
+from autocc._core.engine.goal import FLOOR, RESOLVED, Goal
+from autocc._core.engine.layout import VAST
+from autocc._core.engine.maps import Map
+from autocc._core.engine.outcome import Outcome
+from autocc._core.engine.run import Problem
+from autocc._core.numerics.floats import INF, UNDERFLOW
+from autocc._core.numerics.model import PRODUCT_FIT
+from autocc._core.numerics.rows import Row
+from autocc._core.shared.grids.decay import INNOCENT, LARGEST_SIZE, SAFETY, Decay, rounded_size
+from autocc._core.shared.grids.integrand import Integrand
+from autocc._core.shared.grids.lines import Line, sample_lines
+from autocc._core.shared.grids.pieces import Axis, Piece
+from autocc._core.shared.grids.pilots import Spread, blind_axis, fly_pilot, lay_out
+from autocc._core.shared.grids.tables import generic_share
+
+# A range that holds 0 and is wider than this probably has its mass near 0.
+ROOMY = 20.0
+# What is set apart as quiet holds this share of the error that is wished for.
+QUIET_SHARE = 0.01
+# The first level on a piece that a pilot has laid out.
+TRIAL_SIZE = 48
+# Coefficients that fall by less than this over a quarter are not worth a second level.
+PROMISING = 0.15
+# The second line through the box passes through this quantile of each axis's mass.
+OFF_CENTRE = 0.83
+
+
+def anchor_in(a: float, b: float, variable: int) -> float:
+    """Return a place in a range that is likely to see mass, and is on no line of symmetry."""
+    share = 0.3 + 0.4 * generic_share(2 * variable + 1)
+    if b - a < ROOMY or (b - a < VAST and not a <= 0 <= b):
+        return a + share * (b - a)
+    if a <= 0 <= b:
+        return share * min(b, 1.0) if b > -a else share * max(a, -1.0)
+    return a + share * max(1.0, a / VAST) if a > 0 else b - share * max(1.0, -b / VAST)
+
+
+class Survey:
+    axes: list[Axis]
+    mass: float = 0.0  # a first guess at that of the whole
+    _integrand: Integrand
+    _goal: Goal
+    _anchor: Row
+    _second: Row
+    _sparse: bool  # each axis should have few pieces, and there is no cheaper way than a grid
+
+    def __init__(self, integrand: Integrand, goal: Goal, anchor: Row, sparse: bool) -> None:
+        self._integrand, self._goal, self._sparse = integrand, goal, sparse
+        self._anchor, self._second = anchor.copy(), anchor.copy()
+        self.axes = []
+
+    def run(self) -> bool:
+        """Return whether every axis has a plan. Most need only one look, which all take at once."""
+        ranges, lines = self._integrand.ranges, self._first_lines()
+        if len(lines):
+            sample_lines(self._integrand, lines)
+        unplanned: list[int] = []
+        for variable in range(len(ranges) - 1, -1, -1):
+            own = [line for line in lines if line.variable == variable]
+            if not (len(own) and self._learn(own, False)):
+                unplanned.append(variable)
+        planned = True
+        for variable in unplanned:
+            if not self._plan_by_pilot(variable):
+                if not self._sparse:
+                    return False
+                planned = False
+                if not len(self.axes[variable]):
+                    self.axes[variable] = blind_axis(ranges[variable].edges)
+        return planned
+
+    def _first_lines(self) -> list[Line]:
+        lines: list[Line] = []
+        for variable, problem in enumerate(self._integrand.ranges):
+            edges = problem.edges
+            axis: Axis = []
+            if edges[-1] - edges[0] < VAST:
+                axis = [Piece(Map(a, b)) for a, b in zip(edges, edges[1:])]
+            self.axes.append(axis)
+            lines.extend([Line(piece, variable, self._anchor) for piece in axis])
+        return lines
+
+    def _learn(self, lines: list[Line], may_be_noisy: bool) -> bool:
+        """Give the pieces of one line their decays and orders, if they are resolved."""
+        mass = sum(line.mass for line in lines)
+        if not UNDERFLOW < mass < INF:
+            return False
+        decays = [line.decay(mass) for line in lines]
+        for line, decay in zip(lines, decays):
+            if not self._will_do(line, decay, may_be_noisy):
+                return False
+            if not line.gap_error() <= mass * max(SAFETY * decay.error, INNOCENT):
+                return False
+        for line, decay in zip(lines, decays):
+            line.piece.decay, line.piece.orders = decay, (line.order(0), line.order(1))
+        self._note_mass(mass, lines[0].variable)
+        return True
+
+    def _will_do(self, line: Line, decay: Decay, may_be_noisy: bool) -> bool:
+        if decay.is_settled() or (line.piece.is_powered() and decay.ratio < PROMISING):
+            return True
+        return may_be_noisy and decay.error < self._goal.acceptable(1.0, 1.0)
+
+    def _note_mass(self, mass: float, variable: int) -> None:
+        for other, problem in enumerate(self._integrand.ranges):
+            width = problem.edges[-1] - problem.edges[0]
+            mass *= width if other != variable and width < VAST else 1.0
+        self.mass = max(self.mass, mass)
+
+    def _plan_by_pilot(self, variable: int) -> bool:
+        given, goal = self._integrand.ranges[variable], self._goal
+        rtol = min(goal.rtol or goal.atol / max(self.mass, 1.0), RESOLVED * RESOLVED)
+        aim = Goal(rtol, 0.0, max(goal.fallback_rtol, rtol), goal.fallback_atol * FLOOR)
+        problem = Problem(given.edges, aim, given.weight, given.hints)
+        problem.limit = given.limit
+        outcome = fly_pilot(self._integrand, variable, self._anchor, problem)
+        if not (UNDERFLOW < outcome.mass < INF and outcome.error < RESOLVED * outcome.mass):
+            return False
+        negligible = QUIET_SHARE * max(rtol, FLOOR)
+        axis = lay_out(outcome, given.edges, negligible, not self._sparse)
+        if not len(axis) or (not self._sparse and _nest_is_leaner(axis, outcome)):
+            return False
+        self.axes[variable] = axis
+        if not self._size(axis, variable, outcome):
+            return False
+        spread = Spread(outcome.panels)
+        self._anchor[variable] = spread.quantile(0.3 + 0.4 * generic_share(variable))
+        self._second[variable] = spread.quantile(OFF_CENTRE)
+        return True
+
+    def _size(self, axis: Axis, variable: int, outcome: Outcome) -> bool:
+        """Sample the pilot's line on the new pieces, and another line, to see that they suit it."""
+        pieces = [piece for piece in axis if not piece.quiet]
+        if not len(pieces):
+            return False
+        samples = sum(len(panel.x) for panel in outcome.panels) / len(pieces)
+        n = min(rounded_size(max(float(TRIAL_SIZE), samples / 2)), LARGEST_SIZE)
+        second = self._second_anchor()
+        while True:
+            lines: list[Line] = []
+            for piece in pieces:
+                piece.n = n
+                lines.append(Line(piece, variable, self._anchor))
+            others = [Line(piece, variable, second) for piece in pieces]
+            sample_lines(self._integrand, lines + others)
+            mass = sum(line.mass for line in others)
+            if not mass < INF:
+                return False
+            rivals = [line.decay(max(mass, outcome.mass)) for line in others]
+            suited = all(self._will_do(line, decay, True) for line, decay in zip(others, rivals))
+            if suited and self._learn(lines, True):
+                break
+            if n == LARGEST_SIZE or (n > samples and any(_is_stuck(decay) for decay in rivals)):
+                return False
+            n = min(rounded_size(2.0 * n), LARGEST_SIZE)
+        error = outcome.error / outcome.mass + RESOLVED * RESOLVED
+        for piece, rival in zip(pieces, rivals):
+            own = piece.decay
+            assert own
+            error += own.error
+            if rival.size_for(INNOCENT) > own.size_for(INNOCENT):
+                piece.decay = rival
+        # The pilot may have found what these nodes pass over.
+        return abs(sum(line.mean for line in lines) - outcome.value) <= error * outcome.mass
+
+    def _second_anchor(self) -> Row:
+        second = self._second.copy()
+        for variable, problem in enumerate(self._integrand.ranges):
+            if second[variable] == self._anchor[variable]:
+                a, b, x = problem.edges[0], problem.edges[-1], second[variable]
+                second[variable] = x + generic_share(variable + 2) * min(b - x, x - a, 2 * abs(x))
+        return second
+
+
+def _is_stuck(decay: Decay) -> bool:
+    return not (decay.is_settled() or decay.ratio < PROMISING)
+
+
+def _nest_is_leaner(axis: Axis, outcome: Outcome) -> bool:
+    """A product fit takes a third of the nodes that a high power does."""
+    panels = outcome.panels
+    model = panels[0].model
+    if len(panels) > 1 or model is None or model.form != PRODUCT_FIT:
+        return False
+    return max(axis[0].powers[0], axis[-1].powers[1]) > 2
