@@ -144,15 +144,10 @@ def open_pool(workers: Workers, func: Any, data: Any) -> Iterator[Pool | None]:
         pickle.dumps((func, data))
     except Exception as error:
         raise _unpicklable(error) from error
-    from autocc._api.processes import start_workers, stop_at_once
+    from autocc._api.processes import running_workers
 
-    executor = start_workers(count, func)
-    try:
-        yield Pool(executor.map, count)
-    except BaseException:
-        stop_at_once(executor)
-        raise
-    executor.shutdown()
+    with running_workers(count, (func, data)) as executor:
+        yield Pool(executor.map, count) if executor else None
 
 
 def _count(workers: Any) -> int:

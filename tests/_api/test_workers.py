@@ -100,3 +100,50 @@ def test_processes_fork_only_where_a_script_needs_it(opening, printed, tmp_path)
     script = tmp_path / "script.py"
     script.write_text(SCRIPT.format(opening))
     assert int(subprocess.check_output([sys.executable, script])) == printed
+
+
+CHANGING = """
+import functools, multiprocessing, os, numpy as np, autocc
+{}
+K, LINE, TABLE = 1, np.poly1d([1.0]), dict(f=lambda: K)
+class Model:
+    scale = 1
+    def __call__(self, x):
+        return self.scale
+def plain(x): return K
+def through_an_object(x): return LINE(x)
+def through_a_table(x): return TABLE["f"]()
+def through_args(x, g): return g(x)
+@functools.cache
+def cached(x): return K
+def values():
+    cached.cache_clear()
+    calls = [(plain, ()), (through_an_object, ()), (through_a_table, ()), (Model(), ())]
+    calls = [*calls, (through_args, plain), (cached, ())][: {}]
+    return {{round(autocc.integrate(f, 0, 1, args=a, workers=2).value) for f, a in calls}}
+if __name__ == "__main__":
+    forks = []
+    os.register_at_fork(before=lambda: forks.append(1))
+    print(values(), len(forks), multiprocessing.get_start_method(allow_none=True))
+    K, LINE, Model.scale = 7, np.poly1d([7.0]), 7
+    print(values(), bool(forks))
+"""
+FORKSERVER_BY_DEFAULT = """
+from multiprocessing import context
+context._default_context._default_context = context._concrete_contexts["forkserver"]
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, processes never fork")
+@pytest.mark.parametrize(
+    ("setting", "kinds", "printed"),
+    [
+        (FORKSERVER_BY_DEFAULT, 6, "{1} 0 None\n{7} True\n"),
+        ("multiprocessing.set_start_method('spawn', True)", 1, "{1} 0 spawn\n{7} False\n"),
+    ],
+    ids=["nothing chosen", "spawn chosen"],
+)
+def test_no_call_forks_needlessly_or_uses_stale_state(setting, kinds, printed, tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(CHANGING.format(setting, kinds))
+    assert subprocess.check_output([sys.executable, script], text=True) == printed
