@@ -94,3 +94,50 @@ def test_diagnostics_are_in_logs_too():
     assert result.history[-1].value == result.value and "exp(func - 1" in str(result)
     assert max(result.error_parts.values()) <= result.error
     plt.close(result.plot(exact=1200 + log(2 / 3)))
+
+
+def versine_moment(p):
+    """The integral of (1 - cos x) / x^p over [0, 1]."""
+    return math.fsum(
+        (-1) ** (k + 1) / math.factorial(2 * k) / (2 * k + 1 - p) for k in range(1, 12)
+    )
+
+
+@pytest.mark.parametrize(
+    ("p", "decay", "a", "b", "exact"),
+    [
+        (2.0, 0, 0, 1, versine_moment(2.0)),
+        (2.2, 0, -1, 1, 2 * versine_moment(2.2)),
+        (2.9, 0, 0, 1, versine_moment(2.9)),
+        (2.5, 1, 0, math.inf, math.gamma(-1.5) * (1 - ((1 + 1j) ** 1.5).real)),
+    ],
+)
+def test_lost_digits_are_seen_as_in_plain_values(p, decay, a, b, exact):
+    def f(x):
+        return np.log(1 - np.cos(x)) - p * np.log(abs(x)) - decay * x
+
+    result = integrate(f, a, b, log=True, tol=1e-8)
+    assert abs(math.exp(result.value) - exact) <= min(math.exp(result.error), 1e-7 * exact)
+
+
+@pytest.mark.parametrize("place", [0, 0.3, 37.1])
+@pytest.mark.parametrize("power", [0.5, 1.2, 2, 8, 200])
+@pytest.mark.parametrize("sharpness", [1, 1e6])
+def test_a_pole_inside_is_integrated_or_named(place, power, sharpness):
+    def f(x):
+        return -power * np.log(abs(x - place)) - sharpness * (x - place) ** 2
+
+    result = integrate(f, -math.inf, math.inf, log=True)
+    if power > 1:
+        assert result.status is Status.DIVERGENT and f"x = {place}," in result.message
+    else:
+        exact = math.lgamma((1 - power) / 2) + math.log(sharpness) * (power - 1) / 2
+        assert result.success and result.value == pytest.approx(exact, abs=1e-12)
+
+
+def test_an_essential_singularity_is_divergent_and_a_very_narrow_peak_is_not():
+    assert integrate(lambda x: 1 / abs(x - 0.3), 0, 1, log=True).status is Status.DIVERGENT
+    between_floats = integrate(lambda x: -1e40 * (x - 0.3) ** 2, -1, 2, log=True)
+    assert between_floats.status is Status.UNRESOLVED and between_floats.error == math.inf
+    at_zero = integrate(lambda x: -2 * np.log(abs(x) + 1e-120), -1, 2, log=True)
+    assert at_zero.value == pytest.approx(math.log(2e120), abs=1e-11)

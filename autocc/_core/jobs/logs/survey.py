@@ -4,7 +4,7 @@ from autocc._core.engine.ends import PROBE_ULPS
 from autocc._core.jobs.logs.rounding import LOG_FLOOR
 from autocc._core.numerics.chebyshev import PROBE_DEPTH
 from autocc._core.numerics.floats import INF, LARGEST, NAN, PI, count_below, largest
-from autocc._core.numerics.rows import Row, argsort, isfinite, log, power, sin, ulp
+from autocc._core.numerics.rows import Row, argsort, divide, isfinite, log, power, sin, ulp
 
 # The first grid has this many cells: on a half line, from 0.01 to 1e6 away.
 FIRST_GRID = 32
@@ -13,6 +13,10 @@ FINEST_GRID = 4096
 CELLS_PER_PEAK = 8
 # A peak is resolved once its neighbours are within this many e-folds of it.
 FLAT = 10.0
+# One that will be cut at is climbed until they are this near: a cut beside a pole would hide it.
+LEVEL = 0.1
+# A slope that this share of the grid shows is one that the engine's own nodes show too.
+BROAD = 0.25
 # What is this many e-folds below the top is under the rounding of the integral.
 DEAD = 45.0
 # So is a step whose mass is this many below another's, even if there are hundreds like it.
@@ -29,6 +33,8 @@ OVERSHOOT = 8.0
 ROUGHNESS = 100.0
 # An edge of f's support is placed to this share of the step on its other side.
 CLIFF = 1e-3
+# A pole's power is at least this share of what it is further out; a peak's falls towards 0.
+STEADY = 0.9
 # Each narrows a bracket threefold. A hundred decades are more than any peak needs.
 MOST_ROUNDS = 200
 # Near a limit, the grid has these depths as well.
@@ -38,6 +44,9 @@ OUTWARD: Row = [power(10.0, 7.0 + k) for k in range(24)] + [
     power(10.0, 36.0 + 8 * k) for k in range(34)
 ]
 INWARD: Row = [power(10.0, -16.0 - 8 * k) for k in range(35)]
+# A climb towards 0 takes steps of this ratio, and ends here.
+STRIDE = INWARD[1] / INWARD[0]
+NEAREST = INWARD[-1]
 
 
 class Survey:
@@ -56,6 +65,10 @@ class Survey:
         self.edges, self.x, self.logs, self._grid_points = edges, [], [], {}
 
     def top(self) -> float:
+        """Return the log of f's scale. A pole at 0 would set it hundreds of e-folds too high."""
+        if any(pole == 0 for pole in self.poles()):
+            order = argsort([self.mass(x, y) if x else -INF for x, y in zip(self.x, self.logs)])
+            return self.logs[order[-1]]
         return largest(self.logs)
 
     def mass(self, x: float, height: float) -> float:
@@ -146,7 +159,7 @@ class Survey:
 
     def _summits(self) -> list[int]:
         """Return the samples that are above their neighbours; of a crowd, only the promising."""
-        logs, last, top = self.logs, len(self.x) - 1, self.top()
+        logs, last, top = self.logs, len(self.x) - 1, largest(self.logs)
         summits: list[int] = []
         promising: list[int] = []
         for k, height in enumerate(logs):
@@ -160,19 +173,90 @@ class Survey:
         return summits if len(summits) <= FEW_SUMMITS else promising
 
     def _climb(self) -> Row:
-        x, points = self.x, self.x[:0]
-        for k in self._summits():
-            steps = [x[max(k - 1, 0)] - x[k], x[min(k + 1, len(x) - 1)] - x[k]]
-            falls = [self.logs[k] - self.logs[j] for j in [max(k - 1, 0), min(k + 1, len(x) - 1)]]
+        x, points, summits = self.x, self.x[:0], self._summits()
+        for k in summits:
+            beside = [max(k - 1, 0), min(k + 1, len(x) - 1)]
+            steps, falls = (
+                [x[j] - x[k] for j in beside],
+                [self.logs[k] - self.logs[j] for j in beside],
+            )
+            exact = len(summits) <= FEW_SUMMITS and self._is_cut_at(k)
+            flat = max(LEVEL, ROUGHNESS * LOG_FLOOR * abs(self.logs[k])) if exact else FLAT
+            flat, before = min(flat, FLAT), len(points)
             for side in (0, 1):
                 step, other = steps[side], abs(steps[1 - side])
                 # A steep fall over a short step means that the top lies within the long one.
-                slope = falls[1 - side] / other if 1 < falls[1 - side] < INF else 0.0
-                steep = falls[side] > FLAT or slope * abs(step) > FLAT
+                telling = (0.0 if exact else 1.0) < falls[1 - side] < INF
+                steep = telling and falls[1 - side] * abs(step) > flat * other
+                if falls[side] < INF:
+                    steep = steep or falls[side] > flat
+                elif not self._is_broad(k):  # otherwise the cliff may be a formula's last digit
+                    steep = True
                 at_cliff = falls[side] == INF and abs(step) < CLIFF * other
-                if steep and not at_cliff and abs(step) > PROBE_ULPS * ulp(x[k]):
+                finest = _grain(x[k]) * (1 if exact else PROBE_ULPS)
+                if steep and not at_cliff and abs(step) > finest:
                     points.extend([x[k] + step / 3, x[k] + step / 1.5])
+            if len(points) > before and self._holds(k, 0.0) and NEAREST < abs(x[k]) < PROBE_DEPTH:
+                points.extend([STRIDE * x[k], -STRIDE * x[k]])
         return points
+
+    def _is_broad(self, summit: int) -> bool:
+        x, logs, count = self.x, self.logs, 0
+        for step in [-1, 1]:
+            k = summit + step
+            while 0 <= k < len(x) and logs[k] > logs[summit] - DEAD:
+                count, k = count + (x[k] in self._grid_points), k + step
+        return count >= BROAD * self._grid
+
+    def _holds(self, summit: int, place: float) -> bool:
+        """Return whether a place lies between a summit's neighbours."""
+        return self.x[max(summit - 1, 0)] <= place <= self.x[min(summit + 1, len(self.x) - 1)]
+
+    def _is_cut_at(self, summit: int) -> bool:
+        if not 0 < summit < len(self.x) - 1:
+            return False
+        if self.x[summit] not in self._grid_points:
+            return True
+        at_cliff = min(self.logs[summit - 1], self.logs[summit + 1]) == -INF
+        return len(self._flanks(summit)) > 0 and not (at_cliff and self._is_broad(summit))
+
+    def _place(self, summit: int) -> float:
+        """Return where to cut for a summit. Next to it may be a better place for a pole."""
+        x = self.x
+        for place in self.edges + [0.0]:
+            if self._holds(summit, place):
+                return place
+        for k in [summit - 1, summit + 1]:
+            if self.logs[k] == -INF and abs(x[k] - x[summit]) <= _grain(x[k]):
+                return x[k]
+        return x[summit]
+
+    def poles(self) -> Row:
+        """Return the places of the summits that were still steep when the floats ran out."""
+        x, logs, poles = self.x, self.logs, self.x[:0]
+        for k in self._summits():
+            narrow = 0 < k < len(x) - 1 and x[k + 1] - x[k - 1] <= PROBE_ULPS * _grain(x[k])
+            if narrow and logs[k] - min(logs[k - 1], logs[k + 1]) > LEVEL:
+                poles.append(self._place(k))
+        return poles
+
+    def power_at(self, pole: float, step: int) -> float:
+        """Return the power of the distance that f goes like on one side, or NaN if it eases off."""
+        x, k = self.x, count_below(self.x, pole) - (step < 0)
+        distances: Row = []
+        heights: Row = []
+        while 0 <= k < len(x) and len(distances) < 3:
+            least = distances[-1] / CLIFF if len(distances) else PROBE_ULPS * _grain(pole)
+            if abs(x[k] - pole) >= least:
+                distances.append(abs(x[k] - pole))
+                heights.append(self.logs[k])
+            k += step
+        if len(distances) < 3 or not heights[2] > -INF:
+            return NAN
+        powers = [
+            (heights[j + 1] - heights[j]) / log(distances[j + 1] / distances[j]) for j in range(2)
+        ]
+        return powers[0] if powers[0] < STEADY * powers[1] else NAN
 
     def _between_peaks(self) -> Row:
         """Fill the gaps that are wide beside their distance from a peak.
@@ -202,10 +286,9 @@ class Survey:
         """Return the narrow peaks, and where each has died out on either side."""
         cuts: Row = []
         for k in self._peaks():
-            flanks = [x for x in [self._flank(k, -1), self._flank(k, 1)] if x == x]
-            cuts.extend(flanks)
-            if 0 < k < len(self.x) - 1 and (len(flanks) or self.x[k] not in self._grid_points):
-                cuts.append(self.x[k])
+            cuts.extend(self._flanks(k))
+            if self._is_cut_at(k):
+                cuts.append(self._place(k))
         return cuts
 
     def is_dead_beyond(self, cut: float, side: int) -> bool:
@@ -218,15 +301,25 @@ class Survey:
         beyond = (steps[index:] if side else steps[:index]) + [self._outer_mass(side, 0)]
         return largest(beyond) < largest(least) - NEGLIGIBLE
 
+    def _flanks(self, summit: int) -> Row:
+        return [x for x in [self._flank(summit, -1), self._flank(summit, 1)] if x == x]
+
     def _flank(self, summit: int, step: int) -> float:
         """Return the first dead sample, if f falls to it soon after it has begun to fall."""
         logs, k = self.logs, summit + step
         while 0 < k < len(logs) - 1 and logs[k] <= logs[k - step]:
             if logs[k] < logs[summit] - DEAD:
-                sudden = logs[k - step] - logs[k] > FLAT and logs[k] > -INF
+                strides = abs(self.x[k - step]) < PROBE_DEPTH and self._holds(summit, 0.0)
+                # Over a stride towards 0, a mere power falls far.
+                folds = log(abs(divide(self.x[k], self.x[k - step]))) if strides else 1.0
+                sudden = logs[k - step] - logs[k] > FLAT * max(folds, 1.0) and logs[k] > -INF
                 return self.x[k] if sudden else NAN
             k += step
         return NAN
+
+
+def _grain(x: float) -> float:
+    return max(ulp(x), NEAREST)
 
 
 def _from(origin: float, unit: float, distances: Row) -> Row:

@@ -19,6 +19,10 @@ from autocc._core.numerics.rows import Row, argsort, cos, exp, log, sin
 OWN_SHARE = 0.5
 # Mass that grows by this many e-folds on its way to a limit overflows, whatever the shift.
 OVERFLOW = 700.0
+# A pole of a lower power than this spans half the range of floats from the nodes to the probes.
+STEEPEST = -10.0
+# At 0, which is followed for 290 decades, so does one that only just diverges.
+STEEPEST_AT_ZERO = -1.01
 # A sample far above the survey's top starts everything again, but only so often.
 MOST_SURVEYS = 8
 
@@ -84,9 +88,11 @@ class LogTask(Task):
             return
         if len(points):
             self.budget = 0  # a peak may be unknown, so no value can be trusted
-        elif survey.growth > OVERFLOW and problem.weight is UNWEIGHTED and self._may_diverge():
-            self.wanted, self.real = None, _divergent(survey)
-            return
+        elif problem.weight is UNWEIGHTED:
+            place = self._overflowing_place()
+            if place == place:
+                self.wanted, self.real = None, _divergent(survey, place)
+                return
         top, given = survey.top(), self._given
         self.shift, self._surveys = top if top > -INF else 0.0, self._surveys + 1
         trusted = survey.growth > 0 or self._surveys >= MOST_SURVEYS
@@ -111,12 +117,23 @@ class LogTask(Task):
                 edges = edges[:-1] if side else edges[1:]
         return edges
 
-    def _may_diverge(self) -> bool:
-        """At any other limit, the floats run out too soon to tell."""
-        limit = self._survey.edges[-self._survey.growing_side]
-        return limit == 0 or abs(limit) == INF
+    def _overflowing_place(self) -> float:
+        """Return where the integral diverges too fast for any shift to show it, or NaN."""
+        survey = self._survey
+        limit = survey.edges[-survey.growing_side]
+        # At any other limit, the floats run out too soon to tell.
+        if survey.growth > OVERFLOW and (limit == 0 or abs(limit) == INF):
+            return limit
+        for pole in survey.poles():
+            steepest = STEEPEST if pole else STEEPEST_AT_ZERO
+            if survey.power_at(pole, -1) < steepest or survey.power_at(pole, 1) < steepest:
+                return pole
+        return NAN
 
     def _allow_for_rounding(self) -> None:
+        real = self.outcome()
+        if not (real.mass or self.imaginary) and len(self._survey.poles()):
+            real.error, real.status = INF, Status.UNRESOLVED  # a peak lies between the floats
         for part in (self.real, self.imaginary):
             if part and 0 < abs(part.value) < INF:
                 part.error += (
@@ -128,7 +145,7 @@ class LogTask(Task):
                     part.status = Status.NOISE
 
 
-def _divergent(survey: Survey) -> Outcome:
+def _divergent(survey: Survey, place: float) -> Outcome:
     a, b = survey.edges[0], survey.edges[-1]
-    panels = Panel(End(a), End(b), Map(a, b)).diverge(b if survey.growing_side else a, None, 1.0)
+    panels = Panel(End(a), End(b), Map(a, b)).diverge(place, None, 1.0)
     return Outcome(INF, INF, NAN, Status.DIVERGENT, panels, [])
