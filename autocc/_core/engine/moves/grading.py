@@ -17,6 +17,7 @@ from autocc._core.engine.moves.probing import (
     is_suspicious,
     ladder_with_nodes,
 )
+from autocc._core.engine.moves.spirals import spiral_cut
 from autocc._core.engine.moves.stretching import can_stretch, stretch
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run, at_once
@@ -99,6 +100,10 @@ def grade(run: Run, panel: Panel, side: int) -> Move:
         cut = _cut(panel, side, tame)
         cut.fades = not end.seam and not knee_depth(rungs)
         return (yield from split(run, panel, [cut]))
+    if end.is_coarse() and not (end.seam or follows_one_law(rungs)):
+        spiral = yield from spiral_cut(run, panel, side, REMAINDER_ULPS)
+        if spiral:
+            return (yield from _split_off(run, panel, side, spiral))
     return (yield from _untamed_move(run, panel, side, rungs))
 
 
@@ -234,13 +239,19 @@ def _leave_remainder(
     value, error, laws = panel.map.scale * value, panel.map.scale * error, panel.laws()
     if laws[side] and _beats_extrapolation(panel, side, abs(value)):
         return at_once(panel.settle(Status.UNRESOLVED))
-    cuts = [_cut(panel, side, depth)]
-    cuts[0].remainder = Remainder(end.x, law_in_x(law, end.x), value, error)
-    cuts[0].fades = abs(error) < BEYOND_EXTRAPOLATION * abs(value) and drift(rungs) > STEADY
+    cut = _cut(panel, side, depth)
+    cut.remainder = Remainder(end.x, law_in_x(law, end.x), value, error)
+    cut.fades = abs(error) < BEYOND_EXTRAPOLATION * abs(value) and drift(rungs) > STEADY
+    return _split_off(run, panel, side, cut)
+
+
+def _split_off(run: Run, panel: Panel, side: int, cut: End) -> Move:
+    """Leave out what lies beyond a cut that has a remainder."""
+    cuts = [cut]
     # The extrapolation needs a plain series, so a singular far end gets a panel of its own.
     if is_suspicious(panel, 1 - side):
         cuts.append(End(panel.map.point(side, 0.5), seam=True))
-    return split(run, panel, cuts, without=end)
+    return split(run, panel, cuts, without=panel.ends[side])
 
 
 def _beats_extrapolation(panel: Panel, side: int, mass: float) -> bool:
