@@ -66,7 +66,7 @@ class Survey:
 
     def top(self) -> float:
         """Return the log of f's scale. A pole at 0 would set it hundreds of e-folds too high."""
-        if any(pole == 0 for pole in self.poles()):
+        if self._has_pole_at_zero():
             order = argsort([self.mass(x, y) if x else -INF for x, y in zip(self.x, self.logs)])
             return self.logs[order[-1]]
         return largest(self.logs)
@@ -240,6 +240,9 @@ class Survey:
                 poles.append(self._place(k))
         return poles
 
+    def _has_pole_at_zero(self) -> bool:
+        return any(pole == 0 for pole in self.poles())
+
     def power_at(self, pole: float, step: int) -> float:
         """Return the power of the distance that f goes like on one side, or NaN if it eases off."""
         x, k = self.x, count_below(self.x, pole) - (step < 0)
@@ -265,12 +268,14 @@ class Survey:
         """
         x, logs, dead = self.x, self.logs, self.top() - DEAD
         peaks, points = [x[k] for k in self._peaks()], self.x[:0]
+        strides = self._has_pole_at_zero()  # which left hundreds of decades of wide gaps
         for k in range(1, len(x) if len(peaks) else 0):
             index = count_below(peaks, x[k])
             behind = x[k - 1] - peaks[index - 1] if index else INF
             distance = min(behind, peaks[index] - x[k] if index < len(peaks) else INF)
             scale = max(abs(peaks[0]), abs(peaks[-1]), 1.0)
             wide = x[k] - x[k - 1] > WIDE_GAP * distance and distance < NEIGHBOURHOOD * scale
+            wide = wide and not (strides and abs(x[k - 1]) + abs(x[k]) < PROBE_DEPTH)
             if wide and -INF < min(logs[k - 1], logs[k]) <= max(logs[k - 1], logs[k]) < dead:
                 points.append(x[k - 1] / 2 + x[k] / 2)
         return points
