@@ -21,6 +21,7 @@ class _Solved(NamedTuple):
     cells: list[list[Any]]  # of the real part, and of any imaginary one
     head: list[list[Any]]  # the same, for a stretch next to a that has cells of its own
     totals: list[float]  # of the parts, over the sorted range
+    one_signed: list[bool]  # of each part: whether no two samples differ in sign
     error: float
     tolerances: tuple[float, float]  # relative and absolute
     neval: int
@@ -57,6 +58,8 @@ class Antiderivative:
                     near = (head.low <= flat) & (flat <= head.high)
                     leeway = HEAD_LEEWAY * self.error
                     part[near] = head(flat[near]).clip(part[near] - leeway, part[near] + leeway)
+                if table.is_monotonic:  # rounding must not make a probability negative
+                    part[:] = part.clip(min(table.total, 0.0), max(table.total, 0.0))
                 part[flat == self.b], part[flat == self.a] = table.total, 0.0
         values = values.reshape(points.shape)
         if np.ma.isMaskedArray(x):
@@ -129,6 +132,8 @@ def antiderivative(
             [Table(rows, start > stop) for rows in parts] if all(parts) else []
             for parts in (solved.cells, solved.head)
         )
+    for table, one_signed in zip(tables, solved.one_signed):
+        table.is_monotonic = one_signed and math.isfinite(table.total)
     error = solved.error
     for table, total in zip(tables, solved.totals if math.isfinite(error) else ()):
         error += table.rounding + abs(table.total - (-total if start > stop else total))

@@ -81,6 +81,8 @@ def _running_sums(terms: Any) -> Any:
 class Table:
     """The integral from one end of the cells. `from_high` starts at the upper one."""
 
+    is_monotonic = False  # also for a table that was pickled without it
+
     def __init__(self, rows: list[Any], from_high: bool) -> None:
         cells = sorted((Cell(*row) for row in rows), key=lambda cell: (cell.low, cell.high))
         self.low, self.high = cells[0].low, cells[-1].high

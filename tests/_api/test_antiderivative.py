@@ -100,3 +100,51 @@ def test_thousands_of_cells_add_up_without_a_wider_float(monkeypatch):
     F = antiderivative(lambda s: np.interp(s, x, y), 0, 1, points=x)
     exact = math.fsum(np.diff(x) * (y[1:] + y[:-1]) / 2)
     assert F.success and abs(F(1) - exact) <= F.error < 1e-13
+
+
+def damped(w):
+    return lambda x: (1 - exp((1j * w - 1) * x)) / (1 - 1j * w)
+
+
+@pytest.mark.parametrize(
+    ("f", "exact", "b"),
+    [
+        (lambda x: exp(-x) * np.cos(12 * x), lambda x: damped(12)(x).real, inf),
+        (lambda x: exp((40j - 1) * x), damped(40), inf),
+        (
+            lambda x: (5 * np.cos(5 * x) - 8 * np.sin(5 * x) / (1 + x)) * (1 + x) ** -8,
+            lambda x: np.sin(5 * x) * (1 + x) ** -8,
+            inf,
+        ),
+        (
+            lambda x: x**6 * (8 * x * np.sin(1 / x) - np.cos(1 / x)),
+            lambda x: x**8 * np.sin(1 / x),
+            1,
+        ),
+    ],
+)
+def test_waves_that_die_out_are_resolved(f, exact, b):
+    x, result = np.geomspace(1e-4, min(b, 1e4), 2000), antiderivative(f, 0, b)
+    assert result.success and abs(result(x) - exact(x)).max() <= result.error
+
+
+@pytest.mark.parametrize(
+    ("f", "exact", "converges"),
+    [
+        (lambda u: log(u), lambda u: u * (log(u) - 1), True),
+        (lambda u: log(u) ** 2, lambda u: u * (log(u) ** 2 - 2 * log(u) + 2), True),
+        (lambda u: np.cos(log(u)), lambda u: (u ** (1 + 1j) / (1 + 1j)).real, False),
+    ],
+)
+def test_a_log_at_a_rounded_limit(f, exact, converges):
+    result = antiderivative(lambda x: f(np.cos(x)) * np.sin(x), pi / 2, 0)
+    x = pi / 2 - np.geomspace(1e-15, 1.5, 2000)
+    assert abs(result(x) + exact(np.cos(x))).max() <= result.error
+    assert result.success or not converges
+
+
+@pytest.mark.parametrize(("a", "b"), [(-inf, inf), (40, -40)])
+def test_a_distribution_function_stays_within_its_bounds(a, b):
+    result = antiderivative(lambda x: exp(-x * x / 2), a, b)
+    shares = result(np.linspace(-40, 40, 20_001)) / result(b)
+    assert shares.min() >= 0 and shares.max() <= 1

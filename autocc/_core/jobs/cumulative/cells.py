@@ -9,17 +9,21 @@ from typing import Any
 
 from autocc._common.status import Status
 from autocc._core.engine.ends import Remainder
+from autocc._core.engine.goal import FLOOR
 from autocc._core.engine.maps import EVEN_FOLDS, IteratedLog
 from autocc._core.engine.models.products import with_low_powers
 from autocc._core.engine.models.remainders import remainder_estimate
 from autocc._core.engine.panel import Panel
+from autocc._core.jobs.cumulative.octaves import Octave, Sampler
 from autocc._core.numerics.floats import EPS, INF, NAN, PI, inward, largest, peak, smallest
-from autocc._core.numerics.model import PRODUCT_FIT, Model, Terms
+from autocc._core.numerics.model import PRODUCT_FIT, Law, Model, Terms
 from autocc._core.numerics.rows import (
     Row,
     chebyshev_series,
     divide,
+    exp,
     isfinite,
+    log,
     multiply,
     power,
     sin,
@@ -41,11 +45,20 @@ class Cells:
     error: float = 0.0
     vaguest: Any = None  # the stretch whose integral is known far better than its parts'
     vagueness: float = 0.0
+    sampler: Sampler | None = None
+    _has_negative: bool = False  # samples
+    _has_positive: bool = False
 
     def __init__(self) -> None:
         self.rows = []
 
+    def has_one_sign(self) -> bool:
+        return not (self._has_negative and self._has_positive)
+
     def add(self, panel: Panel) -> None:
+        for y in panel.raw + panel.witnesses.raw:
+            self._has_negative = self._has_negative or y < 0
+            self._has_positive = self._has_positive or y > 0
         estimate, model = panel.estimate, panel.model
         a, b, value = panel.ends[0].x, panel.ends[1].x, estimate.value
         self.error += PARTIAL_MARGIN * estimate.error
@@ -111,19 +124,51 @@ class Cells:
         cut, place, anchor = panel.ends[side].x, remainder.location, panel.map.anchor
         anchor = anchor if isfinite(anchor) else 0.0
         length = abs(cut - (place if isfinite(place) else anchor))
-        order = divide(inward(panel.raw, side, 0) * length, value) if len(panel.raw) else NAN
-        last_order = abs(law.exponent + 1)
-        doubt = divide(abs(order - last_order) + law.uncertainty, last_order)
-        if not (doubt < 1 and order > 0):
-            order, doubt = 1.0, 1.0
-        self._add_power(min(cut, place), max(cut, place), side, anchor, order, value)
-        self._add_vagueness(min(cut, place), max(cut, place), doubt * abs(value))
+        height = inward(panel.raw, side, 0) if len(panel.raw) else NAN
+        order, vagueness = _one_power(height * length, value, law)
+        rest = value
+        if self.sampler and place and isfinite(place) and vagueness > FLOOR * panel.estimate.mass:
+            octaves = self.sampler.octaves(place, cut)
+            if len(octaves) > 1:
+                last = octaves.pop()
+                left = value - sum(octave.value for octave in octaves)
+                deeper, less = _one_power(last.height * abs(last.far - place), left, law)
+                less += 2 * sum(octave.error for octave in octaves)
+                if less < vagueness:
+                    self._add_octaves(octaves, side, place)
+                    cut, rest, order, vagueness = last.far, left, deeper, less
+        self._add_power(min(cut, place), max(cut, place), side, anchor, order, rest)
+        cut = panel.ends[side].x
+        self._add_vagueness(min(cut, place), max(cut, place), vagueness)
         return value
+
+    def _add_octaves(self, octaves: list[Octave], side: int, place: float) -> None:
+        for octave in octaves:
+            length = abs(octave.far - place)
+            start = abs(octave.near - place) / length
+            logs = [log(start + (1 - start) * share) for share in SHARES]
+            rises = [u * (octave.exponent + octave.bend * (u - log(start))) for u in logs]
+            density = [octave.height * length * exp(rise) for rise in rises]
+            low, high = min(octave.near, octave.far), max(octave.near, octave.far)
+            parts = [(0.0, False, to_array(density))]
+            self.rows.append(
+                (low, high, "linear", side, place, NAN, length, NAN, start, 1 - start, NAN, parts)
+            )
 
     def _add_vagueness(self, a: float, b: float, error: float) -> None:
         self.error += error
         if error > self.vagueness:
             self.vaguest, self.vagueness = [a, b], error
+
+
+def _one_power(moment: float, value: float, law: Law) -> tuple[float, float]:
+    """Return the order that suits a remainder's value and f times its length, and the error."""
+    order, last_order = divide(moment, value), abs(law.exponent + 1)
+    doubt = divide(abs(order - last_order) + law.uncertainty, last_order)
+    if doubt < 1 and order > 0:
+        return order, doubt * abs(value)
+    mass = divide(abs(moment), last_order)  # which the value falls short of, if f changes sign
+    return 1.0, abs(value) + (mass if mass < INF else 0.0)
 
 
 def is_extrapolated(panel: Panel) -> bool:
