@@ -8,7 +8,7 @@ from autocc._core.arguments.numbers import (
     tolerance,
 )
 from autocc._core.engine.goal import DEFAULT_TOL, SCIPY_TOL, Goal
-from autocc._core.numerics.floats import EPS, NAN
+from autocc._core.numerics.floats import EPS, NAN, UNDERFLOW
 
 # scipy refuses a relative tolerance below this, unless there is an absolute one.
 SMALLEST_EPSREL = 50 * EPS
@@ -40,4 +40,9 @@ def read_scipy_goal(tol: Any, epsabs: Any, epsrel: Any) -> Goal:
             raise ValueError(f"if epsabs <= 0, epsrel must be at least {SMALLEST_EPSREL:.3g}")
         return Goal(NAN if absolute != absolute and relative != relative else rtol, atol)
     rtol = rtol if rtol or atol else DEFAULT_TOL
-    return Goal(rtol, atol, SCIPY_TOL, 0.0) if epsrel is None else Goal(rtol, atol, 0.0, SCIPY_TOL)
+    # Any absolute fallback says that the aim is optional.
+    return (
+        Goal(rtol, atol, SCIPY_TOL, UNDERFLOW)
+        if epsrel is None
+        else Goal(rtol, atol, 0.0, SCIPY_TOL)
+    )

@@ -59,7 +59,7 @@ def accelerate(run: Run, may_split: bool) -> Asks[bool]:
         )
         run.ledger.add(others + pieces)
     run.ledger.reopen()
-    run.deadline = run.last_deadline = INF  # the new pieces start afresh
+    run.budget.renew()  # the new pieces start afresh
     return len(stuck) > 0
 
 

@@ -5,7 +5,6 @@ from autocc._core.engine.accelerating import TRIES, accelerate
 from autocc._core.engine.asks import Asks
 from autocc._core.engine.checks.spikes import suspect_spike
 from autocc._core.engine.checks.witnesses import hear_witnesses
-from autocc._core.engine.goal import LONG_PATIENCE, RESOLVED
 from autocc._core.engine.layout import is_vast, named_ends, scout_range
 from autocc._core.engine.moves.rules import choose_move
 from autocc._core.engine.panel import Panel, Witnesses, in_order
@@ -13,19 +12,11 @@ from autocc._core.engine.principal import find_principal_value, named_poles
 from autocc._core.engine.run import AUTO, Run
 from autocc._core.engine.sampling import open_first, share_out
 from autocc._core.engine.search import search
-from autocc._core.numerics.floats import INF, TINY, UNDERFLOW
+from autocc._core.engine.stock import RESTING, can_afford, is_finished, may_rest, rest, take_stock
+from autocc._core.numerics.floats import INF, UNDERFLOW
 
-# One panel's part of the aim, when deciding what is negligible within it.
-PANEL_SHARE = 0.25
-# Open panels are not worked on once their doubt is this small beside errors that must stay.
-HOPELESS = 0.1
-# An answer that is acceptable only for being tiny gets so many more evaluations, so that the scale
-# of f seldom matters.
-PATIENCE_IF_TINY = 30_000
 # Spikes that are negligible as sampled are followed up only so often: they may be rounding.
 MOST_SPIKES = 20
-# A panel on either side of one spot holds this share of the doubt. In a crowd of kinks none does.
-LONE_SHARE = 0.45
 
 
 def solve(run: Run) -> Asks[None]:
@@ -34,6 +25,7 @@ def solve(run: Run) -> Asks[None]:
     if scouts:
         ends = yield from scout_range(run, ends, scouts)
     yield from open_first(run, run.weight.prepare(ends), scouts)
+    run.budget.charge(run.tally.count - run.spent_before, False)
     yield from converge(run)
     if run.may_search and _is_blank(run.ledger.panels()):
         yield from _look_for_mass(run)
@@ -48,72 +40,26 @@ def solve(run: Run) -> Asks[None]:
 
 
 def converge(run: Run) -> Asks[None]:
+    """Work on the worst panel until the run is finished, and no earlier sample objects."""
     while True:
-        if _needs_work(run):
+        take_stock(run)
+        ledger, run.stopped = run.ledger, None
+        finished = is_finished(run)
+        if not (finished or can_afford(run, ledger.worst())):
+            finished, run.stopped = True, Status.NOISE
+        if finished:
+            if not cross_examine(run):
+                return
+        elif may_rest(run, ledger.worst()):
+            ledger.add(rest(ledger.take_worst()))
+        else:
             spent = run.tally.count
-            run.in_hand = worst = run.ledger.take_worst()
+            run.in_hand = worst = ledger.take_worst()
             pieces = yield from choose_move(run, worst)
             run.in_hand = None
+            run.budget.charge(run.tally.count - spent, run.will_do)
             _charge(worst, pieces, run.tally.count - spent)
             run.ledger.add(pieces)
-        elif not cross_examine(run):
-            return
-
-
-def _needs_work(run: Run) -> bool:
-    """Take stock, and return whether another move is called for."""
-    ledger, goal, spent = run.ledger, run.goal, run.tally.count
-    error, doubt, mass = ledger.error() + run.lost, ledger.doubt(), ledger.mass
-    _record_step(run, error)
-    aim, acceptable = goal.aim(ledger.value, mass), goal.acceptable(ledger.value, mass)
-    wish = min(aim, RESOLVED * mass)
-    run.share, run.excess = PANEL_SHARE * wish, error / (acceptable + TINY)
-    size = max(abs(ledger.value), RESOLVED * mass)
-    run.will_do = error <= max(aim, min(acceptable, goal.fallback_rtol * size))
-    if run.will_do and not abs(ledger.value - run.value_in_hand) <= 2 * acceptable:
-        run.value_in_hand = ledger.value  # it is the first that will do, or something new was found
-        run.deadline = spent + goal.patience(spent)
-    if error <= acceptable:
-        run.last_deadline = min(run.last_deadline, spent + PATIENCE_IF_TINY)
-    settled, run.stopped = ledger.settled_error + run.lost, None
-    hopeless = settled > wish and doubt < HOPELESS * min(settled, mass)
-    # Once lost digits are much of the error, the steps before them are not worth locating.
-    hopeless = hopeless or (2 * run.lost > wish and ledger.error() < 2 * run.lost)
-    if not ledger.has_open_panels() or doubt + settled <= wish or hopeless:
-        return False
-    overdue = error <= acceptable and spent > (run.deadline if run.will_do else run.last_deadline)
-    if overdue and not (_is_bargain(ledger.worst()) or _is_lone_suspect(run, ledger.worst())):
-        run.stopped = Status.NOISE
-    return run.stopped is None
-
-
-def _is_lone_suspect(run: Run, panel: Panel) -> bool:
-    """Return whether one spot holds most of the doubt: it may be a pole, and is followed longer."""
-    model, estimate = panel.model, panel.estimate
-    if model is None or panel.noisy or run.tally.count > 2 * run.deadline + LONG_PATIENCE:
-        return False
-    local = estimate.unseen() > estimate.series() or model.stands_out(model.roughest_node())
-    return run.will_do and local and estimate.doubt > LONE_SHARE * run.ledger.doubt()
-
-
-def _is_bargain(panel: Panel) -> bool:
-    """Return whether one more doubling will square the error."""
-    model = panel.model
-    return (
-        model is not None
-        and model.steep
-        and model.truncation > model.misfit
-        and panel.can_double()
-        and panel.estimate.series() > panel.estimate.unseen()
-    )
-
-
-def _record_step(run: Run, error: float) -> None:
-    trace = run.trace
-    if not (len(trace) and trace[-1] == error and trace[-2] == run.ledger.value):
-        trace.append(run.tally.count)
-        trace.append(run.ledger.value)
-        trace.append(error)
 
 
 def _charge(panel: Panel, pieces: list[Panel], cost: int) -> None:
@@ -128,14 +74,16 @@ def _charge(panel: Panel, pieces: list[Panel], cost: int) -> None:
 
 def cross_examine(run: Run) -> bool:
     """Make each model explain the earlier samples in its panel; return whether any cannot."""
-    contradicted = False
+    contradicted, falls_short = False, run.error > run.asked
     for panel in run.ledger.panels():
-        if panel.witnesses.heard:
-            continue
-        hear_witnesses(panel, run.weight)
-        if run.spikes_followed < MOST_SPIKES and (panel.noisy or not panel.verdict):
-            run.spikes_followed += suspect_spike(run, panel)
-        contradicted = contradicted or panel.estimate.witness > 0
+        resting, estimate = panel.verdict is RESTING, panel.estimate
+        if not panel.witnesses.heard:
+            hear_witnesses(panel, run.weight)
+            if run.spikes_followed < MOST_SPIKES and (panel.noisy or resting or not panel.verdict):
+                run.spikes_followed += suspect_spike(run, panel)
+            contradicted = contradicted or estimate.witness > 0
+        if resting and (falls_short or estimate.witness > estimate.series()):
+            panel.verdict, panel.noisy, contradicted = None, False, True
     if contradicted:
         run.ledger.reopen()
     return contradicted

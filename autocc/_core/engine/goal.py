@@ -17,13 +17,6 @@ SUSPICION = 300.0
 SPECK = 1e-4
 # scipy's default for both of its tolerances.
 SCIPY_TOL = 1.49e-8
-# Once the error is acceptable, so many evaluations, or this share, follow up what is suspect...
-PATIENCE = 400.0
-PATIENT_SHARE = 0.125
-# ...but no more than this multiple for digits that nobody asked for.
-OPTIONAL_PATIENCE = 4.0
-# Where a missed aim is reported as a failure, the cost may double, plus this much.
-LONG_PATIENCE = 1000.0
 
 
 @attrs.define
@@ -48,8 +41,6 @@ class Goal:
         """Return whether the caller asked for no such aim, and will not hear if it is missed."""
         return self.fallback_atol > 0
 
-    def patience(self, spent: int) -> float:
-        """Return the evaluations that may follow an acceptable answer, which took `spent`."""
-        if self.is_optional():
-            return max(min(OPTIONAL_PATIENCE * spent, PATIENCE), PATIENT_SHARE * spent)
-        return spent + LONG_PATIENCE if self.fallback_rtol else max(PATIENCE, PATIENT_SHARE * spent)
+    def asked(self, value: float, mass: float) -> float:
+        """Return the error above which the caller hears of a failure."""
+        return self.acceptable(value, mass) if self.is_optional() else self.aim(value, mass)

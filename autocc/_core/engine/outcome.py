@@ -48,7 +48,6 @@ def conclude(run: Run) -> Outcome:
     panels[0].evaluations += run.tally.count - run.spent_before - charged
     for panel in panels:
         discard_aliased(panel)
-    panels[-1].estimate.error += run.lost
     value, outcome.mass = _value(panels), sum(panel.estimate.mass for panel in panels)
     if _any_has(panels, Status.BAD_SAMPLES):
         judge_voids(panels, goal.acceptable(value if isfinite(value) else 0.0, outcome.mass))

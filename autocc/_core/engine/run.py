@@ -7,6 +7,7 @@ import attrs
 
 from autocc._common.status import Status
 from autocc._core.engine.asks import Asks, Tally
+from autocc._core.engine.budget import Budget
 from autocc._core.engine.goal import Goal
 from autocc._core.engine.ledger import Ledger
 from autocc._core.engine.panel import Panel
@@ -51,9 +52,12 @@ class Run:
     in_hand: Panel | None = None  # the panel that a move is working on
     spent_before: int
     will_do: bool = False  # the error is acceptable, and not merely for being tiny
-    value_in_hand: float = NAN  # when it first was
-    deadline: float = INF  # on the tally, from then on
-    last_deadline: float = INF  # the same, if it would do only by an absolute tolerance
+    error: float = INF
+    mass: float = 0.0  # with the next
+    outer_mass: float = 0.0  # of the rest of the call, if this run is a part of a larger one
+    asked: float = 0.0  # the error above which the caller hears of a failure
+    value_in_hand: float = NAN  # when the error first would do
+    budget: Budget
     stopped: Status | None = None  # why work ended while some panels could still be improved
     trace: Row  # evaluations, value and error after each move
     spikes_followed: int = 0
@@ -64,7 +68,6 @@ class Run:
     bad_places: int = 0
     recut_tails: int = 0  # a bit for each side on which a half line of waves was cut anew
     jumps: int = 0
-    lost: float = 0.0  # to cancellation, in a tail that was integrated as computed
     has_knots: bool = False  # what looked like noise was a dense table
     principal: tuple[float, float] = (NAN, NAN)  # value and error, at named simple poles
 
@@ -79,6 +82,7 @@ class Run:
         self.problem, self.goal, self.weight = problem, problem.goal, problem.weight
         self.tally, self.spent_before, self.solve = tally, tally.count, solve
         self.ledger, self.trace, self.room = Ledger(), [], problem.limit
+        self.budget = Budget()
 
 
 def at_once(pieces: list[Panel]) -> Move:

@@ -5,7 +5,7 @@ import attrs
 from autocc._core.engine.ends import BLUR_ULPS, Gap
 from autocc._core.engine.panel import Panel
 from autocc._core.numerics.chebyshev import PROBE_DEPTH, STRAIGHT_DEPTH
-from autocc._core.numerics.floats import EPS, INF, NAN, TINY, inward, off_whole
+from autocc._core.numerics.floats import EPS, INF, NAN, TINY, inward, off_whole, peak
 from autocc._core.numerics.model import Model
 from autocc._core.numerics.powers import exponent_sensitivity
 from autocc._core.numerics.rows import Row, divide, isfinite, log, power
@@ -53,11 +53,16 @@ def gap_error(panel: Panel, model: Model, side: int) -> float:
         error *= abs(model.log_shifts[1 - side]) + 1
     if probe * PROBE_DEPTH > model.rule.gap * (nearest + model.fuzz):
         return INF  # the mass grows towards the end
-    if probe < nearest > TOO_STEEP * abs(inward(model.smooth, side, 2)) and not model.steep:
+    if probe < nearest > TOO_STEEP * _inner_height(model, side) and not model.steep:
         return INF  # f soars towards the end but is gone at the probe: there is a peak between
     if probe < VANISHING * nearest and not is_plain_zero(panel, model, side):
         error = max(error, nearest)
     return error * model.rule.gap
+
+
+def _inner_height(model: Model, side: int) -> float:
+    """Return the height of the nodes after the nearest. One alone may be small by chance."""
+    return peak(model.smooth[-6:-2] if side else model.smooth[2:6])
 
 
 def is_plain_zero(panel: Panel, model: Model, side: int) -> bool:

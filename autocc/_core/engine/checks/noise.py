@@ -11,13 +11,12 @@ from autocc._core.numerics.chebyshev import rule
 from autocc._core.numerics.floats import PI, inward
 from autocc._core.numerics.ladders import Ladder, upsets
 from autocc._core.numerics.model import POLYNOMIAL, Model
-from autocc._core.numerics.rows import Row, log, power
+from autocc._core.numerics.rows import Row, log, power, sqrt
+from autocc._core.numerics.series import FAINT, is_faint
 from autocc._core.numerics.terms import FIT_LEVEL
 
 # Roughness of this share of a departure explains it. Noise seldom seems so much smaller than it is.
 EXPLAINS = 0.03
-# Below this share of the values, a plateau may be float32 or a solver's tolerance.
-FAINT = 1e-4
 # The cluster's distance from a node, in node spacings. Loud noise is sought much closer up,
 # since a fast oscillation looks just like it.
 FAINT_OFFSET = 0.02
@@ -53,10 +52,6 @@ CLUSTER_ULPS = 64
 RUNGS = 8
 # Noise must be caught before it is much louder than this, or the formula freezes into steps.
 LOUD = 1e-5
-
-
-def is_faint(model: Model) -> bool:
-    return model.tail < FAINT * model.mass
 
 
 def leaves_only_noise(model: Model) -> bool:
@@ -152,7 +147,10 @@ def find_gap_noise(run: Run, panel: Panel, side: int) -> Asks[bool]:
         if (yield from are_rough(run, panel, side, clusters, EXPLAINS * miss, model)):
             gap.noise_depth = misses.depths[0]
             # The nearest node has some of it too: typically less by the square of the distances.
-            gap.noise_error = NODE_WEIGHT * miss * depth * depth / panel.rule.gap
+            # If it is steeper, the tail of the series shows how much less.
+            gap.noise_error = NODE_WEIGHT * min(
+                miss * depth * depth / panel.rule.gap, model.tail / sqrt(panel.rule.n)
+            )
             gap.noise_share = miss / sizes[k] * depth * depth
             return True
     return False

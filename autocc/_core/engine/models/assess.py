@@ -13,22 +13,17 @@ from autocc._core.numerics.floats import (
     INF,
     ROUNDING,
     all_finite,
-    count_turns,
     inward,
-    largest,
     peak,
-    smallest,
 )
 from autocc._core.numerics.model import Model
 from autocc._core.numerics.rows import isfinite
+from autocc._core.numerics.series import is_wavy
 
 # The first samples are so sparse that they see only the faintest edge of a feature.
 FIRST_SUSPICION = 1e6
-# An oscillation shows its whole height. It can be told from a few peaks from this level on.
+# An oscillation shows its whole height.
 WAVE_SUSPICION = 3.0
-WAVE_LEVEL = 64
-# The waves themselves are the roughness, if that is this share of their swing.
-UNRESOLVED_SWING = 0.05
 # Relative to a panel's mass, errors below this are too near rounding to suggest a feature.
 INNOCENT = 1e-12
 # Subnormal values are multiples of 5e-324, so they carry a few times that in rounding.
@@ -67,6 +62,12 @@ def believe(panel: Panel, model: Model, weight: Weight) -> None:
     if 0 < model.mass < SUBNORMAL_ROUNDING / ROUNDING**2:
         estimate.rounding += SUBNORMAL_ROUNDING * placement.scale
     estimate.gaps = (gain * gap_error(panel, model, 0), gain * gap_error(panel, model, 1))
+    if panel.noisy:  # noise that rises towards an end by chance is no sign of a peak in the gap
+        most = gain * panel.rule.gap * peak(panel.values)
+        estimate.gaps = (
+            most if estimate.gaps[0] == INF else estimate.gaps[0],
+            most if estimate.gaps[1] == INF else estimate.gaps[1],
+        )
     estimate.witness = estimate.remainder = 0.0
     for side, end in enumerate(panel.ends):
         if end.found:  # a jump is placed only to the nearest float
@@ -87,7 +88,7 @@ def total_up(panel: Panel) -> None:
         suspect = _suspect_error(panel)
         if first_look:
             estimate.doubt += FIRST_SUSPICION * suspect
-        elif suspect > estimate.unseen() and is_wavy(panel):
+        elif suspect > estimate.unseen() and is_wavy(panel.fitted()):
             estimate.doubt += WAVE_SUSPICION * suspect + SUSPICION * estimate.unseen()
         else:
             estimate.doubt += SUSPICION * suspect
@@ -100,18 +101,6 @@ def bound_gaps_by_samples(panel: Panel) -> None:
     most = estimate.gain * panel.rule.gap * peak(panel.values)
     estimate.gaps = (min(estimate.gaps[0], most), min(estimate.gaps[1], most))
     total_up(panel)
-
-
-def is_wavy(panel: Panel) -> bool:
-    """Return whether f swings up and down about its roughest node, as no skirt of a peak does."""
-    if panel.rule.n < WAVE_LEVEL:
-        return False
-    model, values = panel.fitted(), panel.values
-    roughness, roughest = model.roughness(), model.roughest_node()
-    node = min(max(roughest, 6), panel.rule.n - 6)
-    near = values[node - 5 : node + 6]
-    swing = (largest(near) - smallest(near)) * panel.rule.sines[roughest]
-    return count_turns(near) > 3 and roughness[roughest - 1] > UNRESOLVED_SWING * swing
 
 
 def _suspect_error(panel: Panel) -> float:

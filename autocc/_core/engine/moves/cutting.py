@@ -2,15 +2,18 @@
 
 from autocc._core.engine.ends import End
 from autocc._core.engine.models.assess import believe
-from autocc._core.engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, note_attempt
+from autocc._core.engine.moves.attempts import (
+    SPIKE_FOLLOWED,
+    WIDE_PEAK,
+    note_attempt,
+)
 from autocc._core.engine.moves.locating import Spot, locate
-from autocc._core.engine.moves.lost_digits import bridge_lost_digits, is_doubtful_jump
+from autocc._core.engine.moves.lost_digits import is_among_steps, treat_lost_digits
 from autocc._core.engine.panel import TOP_LEVEL, Panel
 from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import double, split, split_at
+from autocc._core.numerics.series import REACH
 
-# The roughest node is no further than this from the trouble.
-REACH = 2
 # Up to this level, doubling is cheaper than a split for an oscillation or a wide peak.
 PATIENT_LEVEL = TOP_LEVEL // 2
 # A peak wider than this share of its panel is wide.
@@ -60,7 +63,8 @@ def _cut_at(run: Run, panel: Panel, spot: Spot) -> Move:
         flanks = [End(spot.x + sign * spot.width, seam=True, anchor=spot.x) for sign in [-1.0, 1.0]]
         return (yield from split(run, panel, flanks))
     pieces = yield from split(run, panel, [End(spot.x, found=spot.law)])
-    if spot.law and not spot.law.exponent and is_doubtful_jump(run, pieces, spot.x):
-        bridged = yield from bridge_lost_digits(run, panel, spot.x)
-        return bridged if len(bridged) else pieces
-    return pieces
+    if not (spot.law and not spot.law.exponent and is_among_steps(pieces, spot.x)):
+        return pieces
+    bridged = yield from treat_lost_digits(run, panel, spot.x)
+    run.spikes_followed += HARMLESS_SPIKE if len(bridged) else 0
+    return bridged if len(bridged) else pieces

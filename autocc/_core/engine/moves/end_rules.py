@@ -1,7 +1,7 @@
 """The rules for trouble at an end: try the models, cheapest first, and grade if none fits."""
 
 from autocc._common.status import Status
-from autocc._core.engine.checks.noise import fails_to_improve, is_faint
+from autocc._core.engine.checks.noise import fails_to_improve
 from autocc._core.engine.checks.witnesses import hear_witnesses
 from autocc._core.engine.goal import LOOSE
 from autocc._core.engine.models.assess import INNOCENT
@@ -24,10 +24,9 @@ from autocc._core.engine.sampling import double, probe_shunned, split, split_at
 from autocc._core.numerics.floats import INF, ROUNDING
 from autocc._core.numerics.model import Law, Model
 from autocc._core.numerics.rows import power, sqrt
+from autocc._core.numerics.series import SLOW_DECAY, is_faint
 from autocc._core.numerics.terms import FIT_LEVEL
 
-# Coefficients that fall this much per quarter need about two more doublings.
-SLOW_DECAY = 0.3
 # Below this exponent, its last bit alone can cost the default tolerance.
 DELICATE_EXPONENT = -0.9
 # An error within this many times one of its parts is not worth a move against the others.

@@ -106,7 +106,10 @@ def _bisect(x: float, step: float, window: Row, background: float) -> Asks[Spot 
     first_step, strength, earlier, bend = step / 2, 0.0, 0.0, 0.0
     drift, may_leap = 0, True
     strengths: Row = []
-    while step > ulp(x) and (x or step > first_step * DEPTH_AT_ZERO):
+    while step > ulp(x):
+        if step < first_step * DEPTH_AT_ZERO and abs(x) <= step:
+            x = 0.0
+            break
         step /= 2
         background /= 4
         # Across a jump one half is flat, and its middle need not be sampled.

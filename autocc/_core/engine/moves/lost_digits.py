@@ -12,15 +12,17 @@ from autocc._core.engine.checks.clusters import relative_roughness
 from autocc._core.engine.checks.noise import EXPLAINS
 from autocc._core.engine.ends import PROBE_ULPS, End
 from autocc._core.engine.maps import Map, Reciprocal
+from autocc._core.engine.moves.attempts import SPIKE_FOLLOWED, note_attempt
 from autocc._core.engine.moves.denoising import ALL_OVER, accept_noise
 from autocc._core.engine.panel import Panel, in_order
 from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import open_within
+from autocc._core.engine.stock import is_harmless
 from autocc._core.numerics.chebyshev import PROBE_DEPTH
 from autocc._core.numerics.continuation import SAMPLE_COUNT, continued_integral
 from autocc._core.numerics.floats import INF, NAN, count_below, inward, peak
 from autocc._core.numerics.ladders import Ladder
-from autocc._core.numerics.rows import Row, copysign, divide, isfinite, log, power, ulp
+from autocc._core.numerics.rows import Row, copysign, isfinite, power, ulp
 
 # More steps are near if the series beside a jump misses its probe by this share of the jump.
 ROUGH_SIDE = 0.02
@@ -40,20 +42,14 @@ NARROWER = 0.03
 FURTHER = 8.0
 QUIETER = 0.04
 # Stations come this much nearer to a finite limit than the jump is, or go this much further out.
-REACH = 2.0**11
+STATION_REACH = 2.0**11
 MOST_STATIONS = 48
 # Among the last steps before a formula freezes, so many may straddle one.
 MOST_STRAY = 3
 # The first is at least this many ulps away, so that its cluster falls on distinct floats.
 STEP_ULPS = 1e6
-# f is dying if it falls this much from the sound place to the jump. It is then gone within so many
-# of its e-folds.
-DYING = 1e-3
-SPANS = 3.0
-# A tail that is sound only this much nearer to the origin falls by a power, and holds more.
-POWER_FLANK = 0.3
-# A jump lies within so many ulps of where it was located.
-JUMP_ULPS = 4
+# Steps that end in zeros lose up to this many times the error that their roughness shows.
+HIDDEN_LOSS = 30.0
 # The mass among the steps, times this, counts as error in case they are real after all...
 SAFETY = 2.0
 # ...unless a model carries f across to within this share, and the stretch holds as little of it.
@@ -71,8 +67,8 @@ class _Flank:
         return self.sound == self.sound
 
 
-def is_doubtful_jump(run: Run, pieces: list[Panel], x: float) -> bool:
-    """Return whether f is rough beside the jump that made these pieces, and a look is due."""
+def is_among_steps(pieces: list[Panel], x: float) -> bool:
+    """Return whether f is rough beside the jump that made these pieces."""
     heights: Row = []
     miss = 0.0
     for piece in pieces:
@@ -80,10 +76,7 @@ def is_doubtful_jump(run: Run, pieces: list[Panel], x: float) -> bool:
             if end.x == x and piece.model:
                 heights.append(inward(piece.values, side, 0) * piece.map.scale / _density(piece, x))
                 miss += abs(piece.model.misses[side]) * piece.map.scale / _density(piece, x)
-    if len(heights) < 2 or not miss > ROUGH_SIDE * abs(heights[0] - heights[1]):
-        return False
-    run.jumps += 1
-    return run.jumps & (run.jumps - 1) == 0 and bool(run.jumps & EXAMINED_JUMPS)
+    return len(heights) > 1 and miss > ROUGH_SIDE * abs(heights[0] - heights[1])
 
 
 def _density(piece: Panel, x: float) -> float:
@@ -91,8 +84,14 @@ def _density(piece: Panel, x: float) -> float:
     return density[0]
 
 
-def bridge_lost_digits(run: Run, panel: Panel, jump: float) -> Move:
+def treat_lost_digits(run: Run, panel: Panel, jump: float) -> Move:
     """Return what replaces the panels among the steps, or nothing if the steps are real."""
+    loss = HIDDEN_LOSS * panel.estimate.truncation
+    if is_harmless(run, loss):  # then it does not matter whether they are
+        return _keep_steps(run, panel, loss)
+    run.jumps += 1
+    if run.jumps & (run.jumps - 1) or not run.jumps & EXAMINED_JUMPS:
+        return []
     edges = run.problem.edges
     index = count_below(edges, jump)
     low, high = edges[index - 1], edges[index]
@@ -104,13 +103,6 @@ def bridge_lost_digits(run: Run, panel: Panel, jump: float) -> Move:
     # Towards a limit without a flank, the formula must have frozen.
     if not (on_left or on_right) or _is_stray(below) or _is_stray(above):
         return []
-    if on_left != on_right:
-        lost = yield from _loss_in_dying_tail(
-            jump, below if on_left else above, high if on_left else low
-        )
-        if lost == lost:
-            run.lost = max(run.lost, lost)
-            return []
     start, stop = below.sound if on_left else low, above.sound if on_right else high
     overlapping = [p for p in run.ledger.panels() if p.map.a < stop and p.map.b > start]
     covered = in_order([*overlapping, panel])
@@ -133,23 +125,19 @@ def bridge_lost_digits(run: Run, panel: Panel, jump: float) -> Move:
     after_mass = sum(piece.estimate.mass + piece.estimate.error for piece in pieces)
     if sum(old.estimate.mass for old in covered) > SAFETY * after_mass:
         return []  # lost digits do not hide that much
+    if loss < sum(piece.estimate.error for piece in pieces if piece.noisy):
+        run.jumps = 0
+        return _keep_steps(run, panel, loss)  # f has all but died where its digits run out
     run.ledger.remove(overlapping)
     panel.evaluations += sum(other.evaluations for other in overlapping)
     return pieces
 
 
-def _loss_in_dying_tail(jump: float, flank: _Flank, limit: float) -> Asks[float]:
-    """If f has all but died where its digits run out, return a bound on what is lost; else NaN.
-
-    Its values then say more than an extrapolation would.
-    """
-    nudge = copysign(JUMP_ULPS * ulp(jump), jump - flank.sound)
-    values = yield [flank.sound, jump - nudge, jump + nudge]
-    e_fold = divide(abs(jump - flank.sound), log(abs(divide(values[0], values[1]))))
-    span = min(abs(limit - jump), SPANS * e_fold)
-    dying = abs(values[1]) < DYING * abs(values[0])
-    power_law = not isfinite(limit) and abs(flank.sound) < POWER_FLANK * abs(jump)
-    return abs(values[1] - values[2]) * span if dying and not power_law else NAN
+def _keep_steps(run: Run, panel: Panel, loss: float) -> list[Panel]:
+    panel.fitted().truncation = loss / panel.estimate.gain
+    note_attempt(panel, SPIKE_FOLLOWED)
+    accept_noise(run, panel, ALL_OVER)
+    return panel.settle(Status.NOISE)
 
 
 def _is_stray(flank: _Flank) -> bool:
@@ -173,7 +161,7 @@ def _flank(jump: float, limit: float, step: float) -> Asks[_Flank]:
     flank, last_rough = _Flank(NAN, NAN, NAN), NAN
     room = abs(limit - jump)
     offset = yield from _first_offset(jump, limit, min(step, room / 2))
-    farthest = REACH * (room if room < INF else abs(jump) + 1)
+    farthest = STATION_REACH * (room if room < INF else abs(jump) + 1)
     for _ in range(MOST_STATIONS):
         if offset > farthest:
             break

@@ -1,6 +1,5 @@
 """Recognise an oscillation that never ends, and hand its stretch of the range to `oscillations`."""
 
-from autocc._core.engine.checks.noise import is_faint
 from autocc._core.engine.ends import End
 from autocc._core.engine.goal import FLOOR
 from autocc._core.engine.ledger import Ledger
@@ -25,6 +24,7 @@ from autocc._core.engine.sampling import open_within, share_out, split
 from autocc._core.engine.weights.base import UNWEIGHTED
 from autocc._core.numerics.floats import INF, count_turns, inward, peak, peak_index
 from autocc._core.numerics.rows import isfinite, log, ulp
+from autocc._core.numerics.series import is_faint
 
 # A cluster that is this many e-folds wide is rough where the phase is above some 300 radians...
 CLUSTER_WIDTH = 0.04

@@ -1,17 +1,10 @@
 """The rules for coefficients that decay slowly or not at all: find where the trouble is."""
 
-from autocc._common.status import Status
-from autocc._core.engine.checks.noise import (
-    is_faint,
-    is_known_noise,
-    is_within_blur,
-    leaves_only_noise,
-)
+from autocc._core.engine.checks.noise import is_known_noise, is_within_blur, leaves_only_noise
 from autocc._core.engine.checks.spikes import node_at_cliff, stops_dead
 from autocc._core.engine.goal import SPECK
-from autocc._core.engine.models.assess import is_wavy
 from autocc._core.engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, is_untried
-from autocc._core.engine.moves.cutting import PATIENT_LEVEL, REACH, cut_at_spot, follow_spike
+from autocc._core.engine.moves.cutting import PATIENT_LEVEL, cut_at_spot, follow_spike
 from autocc._core.engine.moves.denoising import (
     ALL_OVER,
     accept_noise,
@@ -20,90 +13,83 @@ from autocc._core.engine.moves.denoising import (
     test_series,
     test_stairs,
 )
-from autocc._core.engine.moves.end_rules import SLOW_DECAY, end_move
+from autocc._core.engine.moves.end_rules import end_move
 from autocc._core.engine.moves.oscillation import may_oscillate, sum_oscillation
 from autocc._core.engine.moves.probing import is_singular
 from autocc._core.engine.panel import TOP_LEVEL, Panel
 from autocc._core.engine.run import Move, Run, at_once
 from autocc._core.engine.sampling import double, split_at
-from autocc._core.numerics.floats import TINY, count_turns
+from autocc._core.numerics.floats import count_turns
 from autocc._core.numerics.model import Model
-from autocc._core.numerics.rows import log, norm, power
+from autocc._core.numerics.rows import log, power
+from autocc._core.numerics.series import (
+    FALLING,
+    ONE_SPOT,
+    SLOW_DECAY,
+    earlier_decay,
+    is_at_end,
+    is_faint,
+    judge_series,
+    last_decay,
+)
 from autocc._core.numerics.terms import FIT_LEVEL
 
 # Coefficients that fall less than this per quarter are unresolved: a kink gives 0.36.
 FLAT = 0.5
-# Algebraic decay slows down by more than this from one quarter to the next.
-SLOWING = 1.2
 # A crowd of weak kinks, as in a spline, is met by doubling if this level will be enough.
 CROWD_LEVEL = 2048
 # The last quarter of the coefficients has indices this many times those of the one before.
 QUARTER_RATIO = 1.5
 
 
-class _Decay:
-    """How the coefficients fall from one quarter to the next."""
-
-    last: float
-    earlier: float
-    unresolved: bool
-
-    def __init__(self, model: Model) -> None:
-        n = model.rule.n
-        self.last = model.tail / (model.previous + TINY)
-        self.earlier = model.previous / (
-            norm(model.coefficients, (n >> 2) - 1, (n >> 1) - 1) + TINY
-        )
-        self.unresolved = self.earlier > FLAT and not is_faint(model)
-
-    def is_steady(self) -> bool:
-        return self.last < min(SLOW_DECAY, SLOWING * self.earlier)
-
-
 def series_move(run: Run, panel: Panel, model: Model) -> Move:
-    decay = _Decay(model)
-    move = _rounding_move(run, panel, model, decay) or _wave_move(run, panel, model, decay)
-    return move or _spot_move(run, panel, model, decay) or _crowd_move(run, panel, decay)
+    move = _rounding_move(run, panel, model) or _wave_move(run, panel, model)
+    return move or _spot_move(run, panel, model) or _crowd_move(run, panel, model)
 
 
-def _rounding_move(run: Run, panel: Panel, model: Model, decay: _Decay) -> Move | None:
+def _is_unresolved(model: Model) -> bool:
+    return earlier_decay(model) > FLAT and not is_faint(model)
+
+
+def _rounding_move(run: Run, panel: Panel, model: Model) -> Move | None:
     """The roughness may be rounding, all over the panel."""
-    if is_known_noise(run, panel) or (decay.last > FLAT and is_within_blur(panel)):
+    if is_known_noise(run, panel) or (last_decay(model) > FLAT and is_within_blur(panel)):
         return at_once(accept_noise(run, panel, ALL_OVER))
     if _may_be_rounded_zero(run, panel, model):
         return test_series(run, panel, model.roughest_node(), ALL_OVER)
-    if decay.last > SLOW_DECAY and may_be_stairs(run, panel):
+    if last_decay(model) > SLOW_DECAY and may_be_stairs(run, panel):
         return test_stairs(run, panel)
     return None
 
 
-def _wave_move(run: Run, panel: Panel, model: Model, decay: _Decay) -> Move | None:
+def _wave_move(run: Run, panel: Panel, model: Model) -> Move | None:
     """The samples swing up and down."""
     if may_oscillate(run, panel) and not (node_at_cliff(panel, 0.0) or stops_dead(panel)):
         return sum_oscillation(run, panel)
     for side in (0, 1):
         if _swings_towards(panel, model, side):
             return end_move(run, panel, model, side)
-    if decay.unresolved and _has_hidden_cliff(panel, model):
+    if _is_unresolved(model) and _has_hidden_cliff(panel, model):
         panel.witnesses.spike = node_at_cliff(panel, 0.0)
         return follow_spike(run, panel)
-    if not (decay.unresolved and count_turns(panel.values) > panel.rule.n / 4):
+    if not (_is_unresolved(model) and count_turns(panel.values) > panel.rule.n / 4):
         return None
     if _may_be_loud_noise(run, panel):
         return test_series(run, panel, model.roughest_node(), ALL_OVER)
     return double(run, panel) if panel.can_double(PATIENT_LEVEL) else None
 
 
-def _spot_move(run: Run, panel: Panel, model: Model, decay: _Decay) -> Move | None:
+def _spot_move(run: Run, panel: Panel, model: Model) -> Move | None:
     """The roughness may have one cause, at an end or inside."""
     n, node = panel.rule.n, model.roughest_node()
-    local = model.stands_out(node) and not is_wavy(panel)
+    verdict = judge_series(model)
+    local = verdict == ONE_SPOT
     for side in (0, 1):
         if _is_noise_from_gap(panel, model, side, node):
             return at_once(accept_noise(run, panel, side))
-    if local and min(node, n - node) <= REACH:
+    if local and is_at_end(model):
         return end_move(run, panel, model, int(2 * node > n))
-    if decay.is_steady() and panel.can_double():
+    if verdict == FALLING and panel.can_double():
         return double(run, panel)
     if is_faint(model) and n >= FIT_LEVEL and can_test_series(panel):
         return test_series(run, panel, node, ALL_OVER)
@@ -112,14 +98,12 @@ def _spot_move(run: Run, panel: Panel, model: Model, decay: _Decay) -> Move | No
     return double(run, panel) if local and panel.can_double() else None
 
 
-def _crowd_move(run: Run, panel: Panel, decay: _Decay) -> Move:
+def _crowd_move(run: Run, panel: Panel, model: Model) -> Move:
     """Slow decay with no one cause is a crowd of kinks, which is cut into even quarters."""
-    n, top = panel.rule.n, TOP_LEVEL if decay.unresolved else FIT_LEVEL
-    if panel.can_double(top) or _doubling_will_do(run, panel, decay.last):
+    n, top = panel.rule.n, TOP_LEVEL if _is_unresolved(model) else FIT_LEVEL
+    if panel.can_double(top) or _doubling_will_do(run, panel, last_decay(model)):
         return double(run, panel)
-    if run.will_do and n > FIT_LEVEL and run.goal.is_optional():
-        return at_once(panel.settle(Status.NOISE))  # its pieces are not worth their cost
-    return split_at(run, panel, [n >> 1] if decay.unresolved else [n // 3, n >> 1, n - n // 3])
+    return split_at(run, panel, [n >> 1] if _is_unresolved(model) else [n // 3, n >> 1, n - n // 3])
 
 
 def _swings_towards(panel: Panel, model: Model, side: int) -> bool:
@@ -144,7 +128,7 @@ def _has_hidden_cliff(panel: Panel, model: Model) -> bool:
     """Return whether f stops dead beside roughness that would keep the jump from being found."""
     if not (is_untried(panel, SPIKE_FOLLOWED) and node_at_cliff(panel, 0.0)):
         return False
-    return not model.stands_out(model.roughest_node()) or is_wavy(panel)
+    return judge_series(model) != ONE_SPOT
 
 
 def _doubling_will_do(run: Run, panel: Panel, decay: float) -> bool:

@@ -230,7 +230,7 @@ def _resolve(work: Summation, edges: Row) -> Asks[bool]:
         problem = Problem(edges, Goal(EPS * offset, atol, 0.0, NO_AVERAGING * atol), course)
         problem.between_seams = True
         inner = Run(problem, run.tally, run.solve)
-        inner.may_search = False
+        inner.may_search, inner.outer_mass = False, run.mass
         yield from run.solve(inner)
         outcome = conclude(inner)
         if not (outcome.error < INF and len(outcome.panels)):

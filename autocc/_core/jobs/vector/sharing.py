@@ -1,6 +1,5 @@
 """The weight 1, with cuts that many components make alike, so that they ask for the same points."""
 
-from autocc._core.engine.checks.noise import is_faint
 from autocc._core.engine.ends import End
 from autocc._core.engine.models.assess import bound_gaps_by_samples
 from autocc._core.engine.panel import Panel
@@ -9,6 +8,7 @@ from autocc._core.numerics.chebyshev import FIRST_LEVEL
 from autocc._core.numerics.floats import count_turns, peak
 from autocc._core.numerics.model import Model
 from autocc._core.numerics.rows import copysign, floor, isfinite, log, power
+from autocc._core.numerics.series import is_faint
 
 # A tail begins at a power of this from its anchor. A panel so much too long costs one doubling.
 TAIL_STEP = 4.0
