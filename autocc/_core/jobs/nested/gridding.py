@@ -85,4 +85,4 @@ def _solve(region: Region) -> Answer | None:
         if count < MOST_FOR_TENSOR:
             return None
     budget = SPARSE_BUDGET if count > MOST_FOR_NEST else 2 * power(LEAST_SIZE + 1, MOST_FOR_NEST)
-    return solve_on_sparse(region, survey.axes, goal, budget)
+    return solve_on_sparse(region, survey, goal, budget)

@@ -3,85 +3,70 @@
 Choosing them axis by axis follows Gerstner and Griebel.
 """
 
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
 from autocc._core.engine.goal import Goal
-from autocc._core.numerics.floats import INF, NAN, TINY, UNDERFLOW
-from autocc._core.numerics.rows import power
-from autocc._core.shared.grids.hierarchy import TOP_TIER, Catalogue
-from autocc._core.shared.grids.integrand import UNASKED_FACTOR, Answer, Integrand, aims_of
-from autocc._core.shared.grids.margin import Margin
+from autocc._core.numerics.floats import INF, NAN, UNDERFLOW
+from autocc._core.shared.grids.hierarchy import PAIRS, TOP_TIER, Catalogue, hierarchy
+from autocc._core.shared.grids.integrand import (
+    FORESIGHT,
+    UNASKED_FACTOR,
+    Answer,
+    Integrand,
+    aims_of,
+)
 from autocc._core.shared.grids.pieces import Axis
-from autocc._core.shared.grids.sparse import INNER_WITNESSES, MOST_OFF_MIDDLE, SparseGrid
+from autocc._core.shared.grids.review import Review
+from autocc._core.shared.grids.sparse import SparseGrid
+from autocc._core.shared.grids.survey import Survey
 
 # The first grid has three nodes on as many axes at a time as these points allow, since f may
 # vanish wherever one variable is at its middle...
 FIRST_POINTS = 20_000.0
-# ...and this tier on each axis alone, which has the nodes that a nest begins with.
-FIRST_TIER = 3
+# ...and this tier on every two axes, which has the nodes that a nest begins with.
+FIRST_TIER = 4
+# A tilt has a pole of its own, which shows only later. It must start this much better.
+WORTH_TILTING = 0.3
 # Each round adds up to this share of the points so far.
 GROWTH = 0.5
 # A round costs as much as so many points, so that many are free.
 ROUND_POINTS = 20_000.0
-# The factor on what is foreseen beyond the grid.
-SAFETY = 2.0
-# A witness may be missed by this many times what is foreseen there.
-WITNESS_SLACK = 10.0
-# The share of an axis that lies outside the first three nodes: what a miss at a face stands for.
-OUTSKIRTS = 0.3
 # The surpluses that are kept, each with a float for every variable.
 MOST_HELD = 500_000
 # Zeros are believed after so many points.
 BLANK_POINTS = 200_000
 
 
-class _Review:
-    """What a grid is worth as it stands."""
-
-    margin: Margin
-    ahead: Any
-    value: Any
-    error: float
-    unexplained: float = 0.0  # what the witnesses show beyond that
-    missed: float = 0.0  # the mean error of the interpolant at them, which bounds the integral's
-
-    def __init__(self, grid: SparseGrid) -> None:
-        self.margin, self.value = Margin(grid.blocks), grid.signed.sum().item()
-        sizes = abs(grid.signed)
-        self.ahead = SAFETY * self.margin.foresee(np.where(sizes > grid.rounding, sizes, 0.0))
-        self.error = float(self.ahead.sum() + np.hypot.reduce(grid.rounding))
-
-    def hear_witnesses(self, grid: SparseGrid) -> None:
-        sizes = np.where(grid.unsigned > grid.rounding, grid.unsigned, 0.0)
-        beyond = self.margin.foresee(sizes).sum(axis=1) / np.maximum(
-            grid.unsigned, grid.rounding + TINY
-        )
-        misses, expected = grid.witness_misses(beyond)
-        count = len(misses) - INNER_WITNESSES - 1
-        shares = np.ones(len(misses))
-        shares[INNER_WITNESSES:] = OUTSKIRTS
-        shares[-1] = power(OUTSKIRTS, min(count, MOST_OFF_MIDDLE))
-        excess = np.where(misses > WITNESS_SLACK * expected, misses * shares, 0.0)
-        self.unexplained = float(np.nan_to_num(excess, posinf=0.0).max())
-        self.missed = float(np.nan_to_num(misses[:INNER_WITNESSES], posinf=0.0).mean())
-
-
-def solve_on_sparse(integrand: Integrand, axes: list[Axis], goal: Goal, budget: float) -> Answer:
-    grid = SparseGrid(integrand, axes)
-    tiers, deadline = _first_blocks(grid, len(axes)), budget
+def solve_on_sparse(integrand: Integrand, survey: Survey, goal: Goal, budget: float) -> Answer:
+    """The grid builds on the middle of the box. It starts with and without a tilt."""
+    axes = survey.axes
+    grid, review = SparseGrid(integrand, axes), Review()
+    tiers = _first_blocks(grid, axes, FORESIGHT * survey.wish() / len(axes))
     if not grid.costs(tiers).sum() < budget:
         return Answer(NAN, INF, 0.0)
+    grid.add(tiers)
+    review.update(grid)
+    if review.error > aims_of(goal, float(abs(review.value)), grid.mass, len(axes)).enough:
+        rival, its_review = SparseGrid(integrand, survey.tilted_axes()), Review()
+        rival.add(tiers)
+        its_review.update(rival)
+        if its_review.error < WORTH_TILTING * review.error:
+            grid, review = rival, its_review
+    return _grow(grid, review, goal, budget, survey.unresolved)
+
+
+def _grow(grid: SparseGrid, review: Review, goal: Goal, budget: float, unresolved: float) -> Answer:
+    deadline = budget
     while True:
-        grid.add(tiers)
         if grid.mirrors.void is not None:
             return Answer(NAN, NAN, 0.0, False, grid.mirrors.void)
-        review, spent = _Review(grid), grid.mirrors.spent
+        spent = grid.mirrors.spent
         size = float(abs(review.value))
         mass = max(grid.mass, size)
-        aims = aims_of(goal, size, mass, len(axes))
+        aims = aims_of(goal, size, mass, len(grid.blocks.steps))
         # An integral that is acceptable only for being tiny gets as much again.
         if review.error <= aims.acceptable and spent < deadline:
             factor = UNASKED_FACTOR * (1.0 if review.error <= aims.enough else UNASKED_FACTOR)
@@ -89,7 +74,8 @@ def solve_on_sparse(integrand: Integrand, axes: list[Axis], goal: Goal, budget: 
         is_heard = review.error <= aims.wish or (1 + GROWTH) * spent > deadline
         if is_heard:
             review.hear_witnesses(grid)
-        error = review.error + review.unexplained
+        lost = unresolved * mass if mass else 0.0
+        error = review.error + review.unexplained + lost
         is_blank = mass < UNDERFLOW and spent < BLANK_POINTS
         if error <= aims.acceptable and is_heard and not is_blank:
             if error <= aims.wish or deadline < budget:
@@ -99,28 +85,39 @@ def solve_on_sparse(integrand: Integrand, axes: list[Axis], goal: Goal, budget: 
         room = min(GROWTH * spent + ROUND_POINTS / 4, budget - spent)
         is_lost = is_blank or review.unexplained > review.error
         tiers = _next_blocks(grid, review, aims.wish, room, is_lost)
-        if not len(tiers) or grid.points_held() > MOST_HELD or not review.error < INF:
+        is_hopeless = lost > max(aims.acceptable, review.error) or not review.error < INF
+        if is_hopeless or not len(tiers) or grid.points_held() > MOST_HELD:
             review.hear_witnesses(grid)
-            error = review.error + review.unexplained
+            error = review.error + review.unexplained + lost
             if error <= aims.acceptable:
                 return Answer(review.value, error, mass, True)
             return Answer(review.value, error + review.missed, mass)
+        grid.add(tiers)
+        review.update(grid)
 
 
-def _first_blocks(grid: SparseGrid, count: int) -> Any:
+def _first_blocks(grid: SparseGrid, axes: list[Axis], target: float) -> Any:
+    count = len(axes)
     unit = np.eye(count, dtype=int)
     tiers = np.zeros((1, count), int)
-    for tier in range(1, FIRST_TIER + 1):
-        tiers = np.vstack((tiers, tier * unit))
+    for k, axis in enumerate(axes):
+        size = 0.0
+        for piece in axis:
+            size = max(size, piece.decay.size_for(target) if piece.decay else INF)
+        needed = int(hierarchy().tiers[int(min(size / 2, PAIRS)) - 1])
+        tiers = np.vstack((tiers, np.outer(1 + np.arange(max(needed, FIRST_TIER)), unit[k])))
     for spanned in range(2, count + 1):
-        more = unit[np.array(list(combinations(range(count), spanned)))].sum(axis=1)
+        chosen = unit[np.array(list(combinations(range(count), spanned)))]
+        top = FIRST_TIER if spanned == 2 else 1
+        heights = np.array(list(product(range(1, top + 1), repeat=spanned)))
+        more = np.matmul(heights, chosen).reshape(-1, count)
         if spanned > 2 and grid.costs(tiers).sum() + grid.costs(more).sum() > FIRST_POINTS:
             break
         tiers = np.vstack((tiers, more))
     return tiers
 
 
-def _next_blocks(grid: SparseGrid, review: _Review, wish: float, room: float, is_lost: bool) -> Any:
+def _next_blocks(grid: SparseGrid, review: Review, wish: float, room: float, is_lost: bool) -> Any:
     """Where the grid `is_lost`, since it does not explain its witnesses, it grows all round."""
     margin, blocks = review.margin, grid.blocks
     sources, along = np.nonzero((margin.forward < 0) & (margin.tiers < TOP_TIER))
@@ -133,7 +130,7 @@ def _next_blocks(grid: SparseGrid, review: _Review, wish: float, room: float, is
     order = (costs if is_lost else -gains / costs).argsort(kind="stable")
     count = int(costs[order].cumsum().searchsorted(room, "right"))
     if not is_lost:
-        count = min(count, int(gains[order].cumsum().searchsorted(gains.sum() - wish / 4)) + 1)
+        count = min(count, int(gains[order].cumsum().searchsorted(gains.sum() - wish / 2)) + 1)
     while count:
         chosen = _with_those_below(blocks, tiers[order[:count]])
         if grid.costs(chosen).sum() <= room * (1 + GROWTH):

@@ -1,9 +1,9 @@
 """Fejér's nested nodes in pairs, as a hierarchical basis for even functions.
 
 An odd part adds nothing to an integral, so a sparse grid keeps only the mean of f over the mirror
-images of a point. Pair 0 is the middle node alone, and *tier* k adds the pairs from 2^(k-1) up to
-2^k, which makes 2^(k+1) - 1 nodes. A pair's basis function is its Lagrange polynomial in the tier
-that adds it, and its *surplus* is what the tiers below miss there.
+images of a point. Pair 0 is the middle node alone, and each *tier* adds some pairs. A pair's basis
+function is its Lagrange polynomial in the tier that adds it, and its *surplus* is what the tiers
+below miss there.
 """
 
 from typing import Any
@@ -12,11 +12,12 @@ import numpy as np
 
 from autocc._core.numerics.chebyshev import rule
 from autocc._core.numerics.rows import Row, to_array
-from autocc._core.shared.grids.tables import interpolation
 
-# An axis that needs more than this tier's 127 nodes is not one for a sparse grid.
-TOP_TIER = 6
-PAIRS = 1 << TOP_TIER
+# The pairs that each tier adds, for 1, 3, 5, 7, 15 ... 127 nodes. Most blocks are products of the
+# first few tiers, so the half step to 5 nodes saves up to a quarter of the points.
+TIER_PAIRS: Any = (1, 1, 1, 1, 4, 8, 16, 32)
+TOP_TIER = 7
+PAIRS = 64
 
 
 class Hierarchy:
@@ -26,30 +27,29 @@ class Hierarchy:
     counts: Any  # and its number of pairs
     integrals: Any  # of the basis functions
     to_surpluses: Any
+    _squares: Any  # of the nodes on [-2, 2], where products of differences stay near 1
 
     def __init__(self) -> None:
-        self.t = [0.5]
-        integrals: Row = [1.0]
-        tiers: Any = [0]
-        for tier in range(1, TOP_TIER + 1):
-            level = rule(2 << tier)
-            for node in range(1, 1 << tier, 2):
-                self.t.append(level.t[node])
-                integrals.append(2 * level.weights[node])
-                tiers.append(tier)
-        self.tiers, self.integrals = np.array(tiers), to_array(integrals)
-        self.first = 2 ** np.arange(TOP_TIER + 2) // 2
-        self.counts = np.maximum(self.first, 1)
-        self.to_surpluses = np.linalg.inv(np.tril(basis_at(to_array(self.t))))
+        top = rule(2 * PAIRS)
+        self.t, stride = [0.5], PAIRS
+        while stride > 1:
+            self.t.extend([top.t[node] for node in range(stride >> 1, PAIRS, stride)])
+            stride = stride >> 1
+        self.counts = np.array(TIER_PAIRS)
+        self.first = self.counts.cumsum() - self.counts
+        self.tiers = np.arange(TOP_TIER + 1).repeat(self.counts)
+        self._squares = (2 - 4 * to_array(self.t)) ** 2
+        self.integrals = to_array(top.weights).dot(self.basis_at(to_array(top.t)))
+        self.to_surpluses = np.linalg.inv(self.basis_at(to_array(self.t)))
 
-
-def basis_at(t: Any) -> Any:
-    """Return the basis functions at the points t, a column each."""
-    columns: Any = [np.ones((len(t), 1))]
-    for tier in range(1, TOP_TIER + 1):
-        lagrange = interpolation(rule(2 << tier), t)
-        columns.append((lagrange + lagrange[:, ::-1])[:, : (1 << tier) - 1 : 2])
-    return np.hstack(columns)
+    def basis_at(self, t: Any) -> Any:
+        """Return the basis functions at the points t, a column each."""
+        squares, basis = (2 - 4 * t[:, None]) ** 2, np.empty((len(t), PAIRS))
+        for pair in range(PAIRS):
+            tier = self.tiers[pair]
+            others = np.delete(self._squares[: self.first[tier] + self.counts[tier]], pair)
+            basis[:, pair] = ((squares - others) / (self._squares[pair] - others)).prod(axis=1)
+        return basis
 
 
 _made: list[Hierarchy] = []

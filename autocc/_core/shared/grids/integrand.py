@@ -8,6 +8,8 @@ from autocc._core.engine.goal import FLOOR, RESOLVED, Goal
 from autocc._core.engine.run import Problem
 from autocc._core.numerics.floats import INF
 
+# Sizes aim this far below an error that must be met, since other lines differ from those seen.
+FORESIGHT = 0.1
 # Digits that nobody asked for may multiply the points by this...
 UNASKED_FACTOR = 2.0
 # ...or bring them up to this, which is less than a nest of three variables begins with.

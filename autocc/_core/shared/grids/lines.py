@@ -35,6 +35,16 @@ class Line:
         tables = self.piece.tables()
         return line_decay(tables.rule.analyse(self.values), tables.width, mass)
 
+    def median(self) -> float:
+        """Return the depth that halves the mass."""
+        level, below = self.piece.tables().rule, 0.0
+        for node in range(1, level.n):
+            step = abs(self.values[node]) * level.weights[node]
+            if step and below + step >= self.mass / 2:
+                return level.t[node] + level.weights[node] * ((self.mass / 2 - below) / step - 0.5)
+            below += step
+        return 0.5
+
     def is_plain(self, side: int) -> bool:
         """Return whether an end has a deep probe."""
         return not self.piece.orders[side]

@@ -37,6 +37,27 @@ class WholeLine(Map):
         return self._spread * root * (root + 2)
 
 
+class Tilted(Map):
+    """A Möbius map, which puts the middle node at a given share of the stretch."""
+
+    name = "tilted"
+    _odds: float
+
+    def __init__(self, a: float, b: float, share: float) -> None:
+        super().__init__(a, b)
+        self._odds = share / (1 - share)
+
+    def place(self, t: Row, u: Row) -> Row:
+        a, b, odds = self.a, self.b, self._odds
+        return [(a * right + b * odds * left) / (right + odds * left) for left, right in zip(t, u)]
+
+    def weigh(self, points: Row, values: Row) -> Row:
+        return [self._density(x) * value for x, value in zip(points, values)]
+
+    def _density(self, x: float) -> float:
+        return (self.depth(0, x) + self._odds * self.depth(1, x)) ** 2 / self._odds
+
+
 class Piece:
     map: Map
     # Before the map, the depth from each end is raised to a power, which smooths a law there.

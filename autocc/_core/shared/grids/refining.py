@@ -9,6 +9,7 @@ from autocc._core.numerics.floats import EPS, INF, ROUNDING, UNDERFLOW, largest
 from autocc._core.numerics.rows import Row, dot, from_array, multiply, sqrt
 from autocc._core.shared.grids.decay import INNOCENT, LARGEST_SIZE, Decay, rounded_size
 from autocc._core.shared.grids.integrand import (
+    FORESIGHT,
     FREE_POINTS,
     UNASKED_FACTOR,
     Aims,
@@ -23,8 +24,6 @@ from autocc._core.shared.grids.tensor import Tensor
 MOST_POINTS = 8e6
 # Each grid is discarded for the next, and a nest is surer than a fourth.
 MOST_GRIDS = 3
-# Sizes aim this far below an error that must be met, since other lines differ from those seen.
-FORESIGHT = 0.1
 # A steep series sums about this much better than its error says, so no grid is repeated for less.
 SLACK = 300.0
 # A decay is not extrapolated to more than this many times its level.

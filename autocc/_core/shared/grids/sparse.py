@@ -9,7 +9,7 @@ import numpy as np
 
 from autocc._core.numerics.floats import EPS
 from autocc._core.numerics.rows import Row, check_signals, to_array
-from autocc._core.shared.grids.hierarchy import PAIRS, Catalogue, basis_at, hierarchy, spread_out
+from autocc._core.shared.grids.hierarchy import PAIRS, Catalogue, hierarchy, spread_out
 from autocc._core.shared.grids.integrand import Integrand
 from autocc._core.shared.grids.mirrors import Mirrors
 from autocc._core.shared.grids.pieces import Axis
@@ -53,7 +53,7 @@ class SparseGrid:
         for k in range(count):
             t = [_witness_depth(witness, k, count) for witness in range(witnesses)]
             self.witness_places[:, k] = np.where(to_array(t) < 0.5, PAIRS + np.arange(witnesses), 0)
-            self._witness_bases.append(basis_at(to_array(t)))
+            self._witness_bases.append(hierarchy().basis_at(to_array(t)))
             depths.append(hierarchy().t + t)
         self.mirrors = Mirrors(integrand, axes, depths)
 

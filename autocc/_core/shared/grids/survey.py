@@ -9,14 +9,17 @@ from autocc._core.numerics.floats import INF, UNDERFLOW
 from autocc._core.numerics.model import PRODUCT_FIT
 from autocc._core.numerics.rows import Row
 from autocc._core.shared.grids.decay import INNOCENT, LARGEST_SIZE, SAFETY, Decay, rounded_size
+from autocc._core.shared.grids.hierarchy import PAIRS
 from autocc._core.shared.grids.integrand import Integrand
 from autocc._core.shared.grids.lines import Line, sample_lines
-from autocc._core.shared.grids.pieces import Axis, Piece
+from autocc._core.shared.grids.pieces import Axis, Piece, Tilted
 from autocc._core.shared.grids.pilots import Spread, blind_axis, fly_pilot, lay_out
 from autocc._core.shared.grids.tables import generic_share
 
 # A range that holds 0 and is wider than this probably has its mass near 0.
 ROOMY = 20.0
+# A pilot must find the tails and the laws at the ends, whatever the tolerance.
+LOOSEST_PILOT = 1e-6
 # What is set apart as quiet holds this share of the error that is wished for.
 QUIET_SHARE = 0.01
 # The first level on a piece that a pilot has laid out.
@@ -40,10 +43,12 @@ def anchor_in(a: float, b: float, variable: int) -> float:
 class Survey:
     axes: list[Axis]
     mass: float = 0.0  # a first guess at that of the whole
+    unresolved: float = 0.0  # the share of it that is lost on axes that have no good plan
     _integrand: Integrand
     _goal: Goal
     _anchor: Row
     _second: Row
+    _lines: list[Line]  # of the first look
     _sparse: bool  # each axis should have few pieces, and there is no cheaper way than a grid
 
     def __init__(self, integrand: Integrand, goal: Goal, anchor: Row, sparse: bool) -> None:
@@ -54,6 +59,7 @@ class Survey:
     def run(self) -> bool:
         """Return whether every axis has a plan. Most need only one look, which all take at once."""
         ranges, lines = self._integrand.ranges, self._first_lines()
+        self._lines = lines
         if len(lines):
             sample_lines(self._integrand, lines)
         unplanned: list[int] = []
@@ -63,13 +69,30 @@ class Survey:
                 unplanned.append(variable)
         planned = True
         for variable in unplanned:
-            if not self._plan_by_pilot(variable):
+            outcome = self._fly(variable)
+            if not self._plan_by_pilot(variable, outcome):
                 if not self._sparse:
                     return False
                 planned = False
                 if not len(self.axes[variable]):
                     self.axes[variable] = blind_axis(ranges[variable].edges)
+                self.unresolved += self._shortfall(variable, outcome)
         return planned
+
+    def wish(self) -> float:
+        """Return the error that is aimed at, as a share of the mass."""
+        mass = max(self.mass, UNDERFLOW)
+        return min(self._goal.aim(mass, mass) / mass, RESOLVED)
+
+    def tilted_axes(self) -> list[Axis]:
+        """Return the axes with the middle of each plain piece moved to the middle of its mass."""
+        return [[self._tilted(piece) for piece in axis] for axis in self.axes]
+
+    def _tilted(self, piece: Piece) -> Piece:
+        for line in self._lines:
+            if line.piece is piece and UNDERFLOW < line.mass < INF:
+                return Piece(Tilted(piece.map.a, piece.map.b, line.median()))
+        return piece
 
     def _first_lines(self) -> list[Line]:
         lines: list[Line] = []
@@ -109,17 +132,31 @@ class Survey:
             mass *= width if other != variable and width < VAST else 1.0
         self.mass = max(self.mass, mass)
 
-    def _plan_by_pilot(self, variable: int) -> bool:
-        given, goal = self._integrand.ranges[variable], self._goal
-        rtol = min(goal.rtol or goal.atol / max(self.mass, 1.0), RESOLVED * RESOLVED)
+    def _pilot_tolerance(self) -> float:
+        return min(self._goal.rtol or self._goal.atol / max(self.mass, 1.0), LOOSEST_PILOT)
+
+    def _fly(self, variable: int) -> Outcome:
+        given, goal, rtol = self._integrand.ranges[variable], self._goal, self._pilot_tolerance()
         aim = Goal(rtol, 0.0, max(goal.fallback_rtol, rtol), goal.fallback_atol * FLOOR)
         problem = Problem(given.edges, aim, given.weight, given.hints)
         problem.limit = given.limit
-        outcome = fly_pilot(self._integrand, variable, self._anchor, problem)
+        return fly_pilot(self._integrand, variable, self._anchor, problem)
+
+    def _shortfall(self, variable: int, outcome: Outcome) -> float:
+        """Return the share of a pilot's integral that the finest sparse grid would miss."""
+        lines = [Line(piece, variable, self._anchor) for piece in self.axes[variable]]
+        for line in lines:
+            line.piece.n, line.piece.decay = 2 * PAIRS, None
+        sample_lines(self._integrand, lines)
+        miss = abs(sum(line.mean for line in lines) - outcome.value) + outcome.error
+        return SAFETY * miss / (outcome.mass + UNDERFLOW) if miss < INF else INF
+
+    def _plan_by_pilot(self, variable: int, outcome: Outcome) -> bool:
         if not (UNDERFLOW < outcome.mass < INF and outcome.error < RESOLVED * outcome.mass):
             return False
-        negligible = QUIET_SHARE * max(rtol, FLOOR)
-        axis = lay_out(outcome, given.edges, negligible, not self._sparse)
+        negligible = QUIET_SHARE * max(self._pilot_tolerance(), FLOOR)
+        edges = self._integrand.ranges[variable].edges
+        axis = lay_out(outcome, edges, negligible, not self._sparse)
         if not len(axis) or (not self._sparse and _nest_is_leaner(axis, outcome)):
             return False
         self.axes[variable] = axis
@@ -155,7 +192,7 @@ class Survey:
             if n == LARGEST_SIZE or (n > samples and any(_is_stuck(decay) for decay in rivals)):
                 return False
             n = min(rounded_size(2.0 * n), LARGEST_SIZE)
-        error = outcome.error / outcome.mass + RESOLVED * RESOLVED
+        error = outcome.error / outcome.mass + INNOCENT
         for piece, rival in zip(pieces, rivals):
             own = piece.decay
             assert own
