@@ -5,144 +5,183 @@ functions, its constants literals, and its lists of floats rows of C doubles.
 """
 
 import ast
+from collections.abc import Mapping
 from pathlib import Path
 
-from .expressions import initialiser
-from .generators import PRELUDE, GeneratorBody
-from .statements import Body, Helpers, Lines, indented, signature
-from .symbols import (
-    ENTRY,
-    NONE,
-    TWIN,
-    Class,
-    Function,
-    Kind,
-    Module,
-    Program,
-    Variable,
-    is_compiled,
+from .translator.calls import call_key
+from .translator.code import Code, Lines, indented, listed
+from .translator.generators import GeneratorBody
+from .translator.kinds import ANY, NONE, OBJECT, VOID
+from .translator.program import Program, foreign_imports, import_line, is_compiled
+from .translator.refusal import Refusal
+from .translator.scope import Unit, signature
+from .translator.statements import Body
+from .translator.symbols import TWIN, Class, Function, Module, Variable
+
+ENTRY = "autocc._core.entry"
+DIRECTIVES = (
+    "language_level=3, auto_pickle=False, binding=False, infer_types=True, emit_code_comments=False"
 )
 
-DIRECTIVES = "language_level=3, auto_pickle=False, binding=False, infer_types=True"
 
-
-def link(root: Path) -> str:
-    return "\n".join(Linker(Program(root)).lines()) + "\n"
+def link(root: Path, entry: str = ENTRY, elsewhere: Mapping[str, Path] | None = None) -> str:
+    """Return the Cython source, or raise a SyntaxError that lists all that is refused."""
+    return "\n".join(Linker(Program(root, entry, elsewhere or {})).lines()) + "\n"
 
 
 class Linker:
     def __init__(self, program: Program) -> None:
-        self.program, self.helpers = program, Helpers()
+        self.program, self.unit = program, Unit(program)
+        self.bodies: dict[Function, tuple[Lines, Lines]] = {}
 
     def lines(self) -> Lines:
-        twin = self.program.path(TWIN, ".pyx").read_text(encoding="utf-8")
-        lines = [f"# cython: {DIRECTIVES}", twin, PRELUDE, *self._statuses()]
-        for module in self.program.modules.values():
-            if module.name != TWIN:
-                lines += ["", f"# {module.name}"]
-                for statement in module.tree.body:
-                    lines += self._definition(module, statement)
-        return lines + self.helpers.lines + self._exports()
+        program, variables = self.program, []
+        modules = [module for module in program.modules.values() if module.name != TWIN]
+        for module in modules:
+            for node in module.tree.body:
+                with program.refusals.noted(module.path, node):
+                    variables += self._variables(module, node)
+        definitions = [
+            symbol
+            for module in modules
+            for name, symbol in module.symbols.items()
+            if isinstance(symbol, Function | Class) and symbol.name == module.mangled(name)
+        ]
+        for symbol in definitions:
+            for function in symbol.methods.values() if isinstance(symbol, Class) else [symbol]:
+                with program.refusals.noted(function.module.path, function.node):
+                    self._translate(function)
+        program.refusals.raise_any()
+        lines = []
+        for symbol in definitions:
+            with program.refusals.noted(symbol.module.path, symbol.node):
+                lines += (
+                    self._class(symbol) if isinstance(symbol, Class) else self._function(symbol)
+                )
+        exports = self._exports()
+        program.refusals.raise_any()
+        sources = program.path(TWIN).with_suffix(".pyx"), Path(__file__).with_name("prelude.pyx")
+        return [
+            f"# cython: {DIRECTIVES}",
+            *(path.read_text(encoding="utf-8") for path in sources),
+            *(line for group in self.unit.globals.values() for line in group),
+            *lines,
+            *self.unit.lines,
+            *variables,
+            *exports,
+        ]
 
-    def _statuses(self) -> Lines:
-        tree = ast.parse(self.program.path("autocc._common.status").read_text(encoding="utf-8"))
-        names = [ast.unparse(n.targets[0]) for n in ast.walk(tree) if isinstance(n, ast.Assign)]
-        cached = [f"cdef object STATUS_{name} = Status.{name}" for name in names]
-        return ["from autocc._common.status import Status", *cached]
-
-    def _body(self, module: Module, owner: Class | None = None) -> Body:
-        return Body(self.program, module, self.helpers, owner)
-
-    def _definition(self, module: Module, node: ast.stmt) -> Lines:
+    def _variables(self, module: Module, node: ast.stmt) -> Lines:
         match node:
             case ast.ImportFrom(str(source)) if is_compiled(source):
                 return []
-            case ast.ImportFrom(names=names) | ast.Import(names):
-                lead = f"from {node.module} " if isinstance(node, ast.ImportFrom) else ""
-                lines = []
-                for alias in names:
-                    name = module.mangled(alias.asname or alias.name)
-                    lines += [f"cdef object {name}", f"{lead}import {alias.name} as {name}"]
-                return lines
-            case ast.FunctionDef(name) | ast.ClassDef(name):
-                symbol = module.symbols[name]
-                if isinstance(symbol, Class):
-                    return self._class(symbol)
-                assert isinstance(symbol, Function)
-                return self._function(symbol.name, symbol)
-            case ast.AnnAssign(ast.Name(name), value=value) | ast.Assign([ast.Name(name)], value):
-                symbol = module.symbols[name]
+            case ast.ImportFrom() | ast.Import():
+                names = [(module.mangled(name), origin) for name, origin in foreign_imports(node)]
+                lines = [f"cdef object {name}" for name, _ in names]
+                return lines + [import_line(node, origin, name) for name, origin in names]
+            case ast.AnnAssign(ast.Name(name), value=ast.expr() as value) | ast.Assign(
+                [ast.Name(name)], value
+            ):
+                symbol, scope = module.symbols[name], Body(self.unit, module)
                 if not isinstance(symbol, Variable) or name == "__all__":
                     return []
-                assert value
-                text, kind = self._body(module).code(value, symbol.kind)
-                if isinstance(node, ast.Assign) and not kind.is_struct:
-                    symbol.kind = kind
-                return [f"cdef {symbol.kind} {symbol.name} = {text}"]
-            case ast.Expr(ast.Constant()):
-                return []
-        raise SyntaxError(f"cannot compile {module.name}, line {node.lineno}")
+                code = scope.code(value, symbol.kind)
+                code = scope.convert(
+                    code, symbol.kind or (OBJECT if code.kind == NONE else code.kind)
+                )
+                symbol.kind, symbol.value = code.kind, code.value
+                return [f"cdef {code.kind} {symbol.name} = {code}"] * (code.value is None)
+        return []
 
-    def _function(self, name: str, function: Function, owner: Class | None = None) -> Lines:
-        translator = GeneratorBody if function.is_generator else Body
-        body = translator(self.program, function.module, self.helpers, owner)
-        body.locals = {"self": Kind(owner.name)} if owner else {}
-        body.locals |= {parameter: kind for parameter, kind, _ in function.parameters()}
-        given = list(body.locals)
-        if isinstance(body, GeneratorBody):
-            assert not owner, f"{name} is a generator, and so cannot be a method"
-            body.returns = function.returns.parts[0]
-            return body.machine(name, given, function.node.body)
+    def _translate(self, function: Function) -> None:
+        """Keep a function's head and its statements apart, until it is known who calls whom."""
+        if function.is_generator:
+            machine = GeneratorBody(self.unit, function.module, function).machine(function)
+            self.bodies[function] = machine, []
+            return
+        body = Body(self.unit, function.module, function)
         body.returns = function.returns
-        parameters = [f"{kind} {body.local(item)}" for item, kind in body.locals.items()]
-        lines = body.block(function.node.body)
-        return [signature(name, parameters, body.returns), *indented(body.declarations(given) + lines)]
+        lines = body.translate(function)
+        self.unit.callees.setdefault(call_key(function), set()).update(body.callees)
+        given = {f"v_{parameter.name}": parameter.kind for parameter in function.parameters}
+        parameters = [f"{function.owner.name} self"] if function.owner else []
+        parameters += [f"{kind} {name}" for name, kind in given.items()]
+        head = signature(function.name.rpartition(".")[2], parameters, function.returns)
+        self.bodies[function] = [head, *(f"    {x}" for x in body.declarations(list(given)))], lines
+
+    def _function(self, function: Function) -> Lines:
+        head, lines = self.bodies[function]
+        if function.is_generator:
+            return head
+        if self._is_recursive(
+            call_key(function)
+        ):  # then raise as Python does, before the stack ends
+            guarded = ["try:", *indented(lines), "finally:", "    Py_LeaveRecursiveCall()"]
+            lines = ['Py_EnterRecursiveCall("")', *guarded]
+        return head + indented(lines)
+
+    def _is_recursive(self, key: str) -> bool:
+        reached, pending = set[str](), [key]
+        while pending:
+            fresh = self.unit.callees.get(pending.pop(), set()) - reached
+            reached |= fresh
+            pending += fresh
+        return key in reached
 
     def _class(self, made: Class) -> Lines:
         # No cycle passes through the engine's objects, so the collector need not see them.
         lines = ["@cython.no_gc"] + ["@cython.final"] * made.is_final
         lines += ["@cython.freelist(16)"] * (made.is_final and not made.base)
         lines.append(f"cdef class {made.name}({made.base.name if made.base else 'object'}):")
-        members = [f"cdef {made.field_kind(name)} {name}" for name in made.own_fields()]
-        for item in made.node.body:
-            if isinstance(item, ast.FunctionDef) and item.name != "__init__":
-                members += self._function(item.name, Function(item.name, item, made.module), made)
-        return lines + indented(members) + self._constructor(made)
+        members = [f"cdef {kind} f_{name}" for name, kind in made.fields.items()]
+        initialiser = []
+        for name, method in made.methods.items():
+            if name == "__init__":
+                initialiser = self._function(method)
+            else:
+                members += self._function(method)
+        return lines + indented(members) + initialiser + self._constructor(made)
 
     def _constructor(self, made: Class) -> Lines:
-        """Return C functions that stand for calling the class, and for its ``__init__``."""
-        function, defaults = initialiser(made), {}
-        for owner in reversed(made.lineage()):
-            for item in owner.node.body if not owner.node.decorator_list else ():
-                match item:
-                    case ast.AnnAssign(ast.Name(name), value=ast.expr() as value) | ast.Assign(
-                        [ast.Name(name)], value
-                    ):
-                        defaults[name] = self._body(owner.module).text(value, made.field_kind(name))
-        blank = ("(None)", "(0)", "(0.0)", "(False)")  # as a new object has them
-        names = [f"v_{name}" for name, _, _ in function.parameters()]
-        parameters = [f"{kind} v_{name}" for name, kind, _ in function.parameters()]
+        """Return a C function that stands for calling the class."""
+        function, scope, defaults = made.method("__init__"), Body(self.unit, made.module), {}
+        assert function
+        for owner in reversed(made.lineage):
+            for name, node in owner.defaults.items():
+                holder = made.holder(name)
+                assert holder
+                try:
+                    defaults[name] = scope.default(node, owner.module, holder.fields[name]).text
+                except Refusal as refusal:
+                    self.program.refusals.found[owner.module.path, node.lineno] = refusal
+        blank = ("None", "(0)", "(0.0)", "False")  # as a new object has them
+        names = [f"v_{parameter.name}" for parameter in function.parameters]
+        parameters = [f"{p.kind} {name}" for p, name in zip(function.parameters, names)]
         body = [
             f"cdef {made.name} self = {made.name}.__new__({made.name})",
-            *(f"self.{name} = {text}" for name, text in defaults.items() if text not in blank),
-            f"init_{made.name}({', '.join(['self', *names])})",
+            *(f"self.f_{name} = {text}" for name, text in defaults.items() if text not in blank),
+            f"{function.name}({listed(['self', *names])})",
             "return self",
         ]
-        author = next((c for c in made.lineage() if function.node in c.node.body), made)
-        return [
-            *self._function(f"init_{made.name}", function, author),
-            signature(f"new_{made.name}", parameters, Kind(made.name)),
-            *indented(body),
-        ]
+        return [signature(f"new_{made.name}", parameters, made.kind), *indented(body)]
 
     def _exports(self) -> Lines:
-        """Return the functions by which interpreted code enters."""
-        symbols = self.program.modules[ENTRY].symbols
-        lines = [f"__all__ = {[name for name in symbols if name != '__all__']}"]
-        for name, symbol in symbols.items():
-            if isinstance(symbol, Function):
-                parameters = [f"{kind} v_{item}" for item, kind, _ in symbol.parameters()]
-                call = f"{symbol.name}({', '.join(f'v_{p[0]}' for p in symbol.parameters())})"
-                lines += [f"def {name}({', '.join(parameters)}):"]
-                lines += indented([call if symbol.returns == NONE else f"return {call}"])
+        """Return the functions by which interpreted code enters. They check what they are given."""
+        symbols = self.program.entry.symbols
+        functions = {name: f for name, f in symbols.items() if isinstance(f, Function)}
+        lines = [f"__all__ = {list(functions)}"]
+        for name, function in functions.items():
+            with self.program.refusals.noted(function.module.path, function.node):
+                lines += self._export(name, function)
         return lines
+
+    def _export(self, name: str, function: Function) -> Lines:
+        scope, heads, arguments = Body(self.unit, function.module), [], []
+        for key, kind, default, module in function.parameters:
+            heads.append(f"{key}={scope.default(default, module, ANY)}" if default else key)
+            arguments.append(scope.convert(Code(key), kind))
+        if function.node.args.kwonlyargs:
+            heads.insert(len(function.node.args.args), "*")
+        call = Code(f"{function.name}({listed(arguments)})", function.returns)
+        line = call.text if call.kind == VOID else f"return {scope.convert(call, ANY)}"
+        return [f"def {name}({listed(heads)}):", *indented([line])]

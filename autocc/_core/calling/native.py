@@ -48,7 +48,7 @@ def is_native(func: Any) -> bool:
 def native_caller(func: Any, args: Any) -> NativeCaller:
     caller = NativeCaller(func, args, False)
     if isinstance(func, _CTYPES_FUNCTION):
-        packed = _is_packed(func)
+        packed: bool = _is_packed(func)
         caller.address = _Address.from_address(ctypes.addressof(func)).value
     else:
         signature = func.signature

@@ -39,7 +39,7 @@ def sample_closed(func: Any, x: Any) -> Any:
 def pieces_and_orders(a: float, b: float, exponents: Any, count: int) -> Any:
     """Return the ends and the first d_k of each piece between the places of `exponents`."""
     problem = read_problem(a, b, Goal(0.0), None, exponents)
-    hints: dict[float, Any] = problem.hints or {}
+    hints = problem.hints or {}
     return [
         (left, right, list(decay_orders([hints.get(left), hints.get(right)], count)))
         for left, right in zip(problem.edges, problem.edges[1:])

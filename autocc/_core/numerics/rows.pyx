@@ -79,8 +79,8 @@ cdef class Row:
     def __len__(self):
         return self.size
 
-    def __iter__(self):
-        return iter([self.data[i] for i in range(self.size)])
+    cdef inline double *slot(self, Py_ssize_t index) noexcept:
+        return self.data + wrapped(index, self.size)
 
     cdef int reserve(self, Py_ssize_t capacity) except -1:
         capacity = max(capacity, MEDIUM)
@@ -97,10 +97,6 @@ cdef class Row:
             self.reserve(2 * self.size)
         self.data[self.size] = x
         self.size += 1
-
-    cdef Row appended(self, double x):
-        self.append(x)
-        return self
 
     cdef int extend(self, Row other) except -1:
         if self.size + other.size > self.capacity:
@@ -430,11 +426,6 @@ cdef Row call_c(size_t address, Row arguments, bint takes_data, size_t data, Row
         values.data[i] = x
         check_signals()
     return values
-
-
-cdef inline list untracked(list items):
-    PyObject_GC_UnTrack(<void *>items)
-    return items
 
 
 # Only the interpreter knows whether another thread has asked for the GIL, so it is given a turn.

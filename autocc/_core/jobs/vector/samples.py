@@ -28,8 +28,9 @@ class Samples(TrustingCaller):
     def keep(self, start: int, stop: int, capacity: int) -> None:
         """Turn to other components. The first samples, which showed the shape, hold them all."""
         kept, self._kept = self._kept, {}
-        for x in kept if not self._stop else ():
-            self._kept[x] = kept[x].part(start, stop)
+        if not self._stop:
+            for x, values in kept.items():
+                self._kept[x] = values.part(start, stop)
         self._start, self._stop, self.capacity = start, stop, capacity
 
     def find_shape(self, points: Row) -> bool:
