@@ -8,7 +8,9 @@ import numpy
 from numpy import ufunc
 
 from autocc._common.context import ERROR_STATE, SEARCHING, SILENT, process_id
+from autocc._common.zeros import is_zero_by_form, traced
 from autocc._core.calling.arrays import (
+    BLANK,
     ELEMENTWISE,
     REFUSED,
     SCALAR,
@@ -16,12 +18,12 @@ from autocc._core.calling.arrays import (
     ArrayCaller,
     TrustingCaller,
 )
-from autocc._core.calling.floats import Caller
+from autocc._core.calling.floats import Caller, may_be_own
 from autocc._core.calling.native import is_native, native_caller
 from autocc._core.calling.pooled import PooledCaller, PooledTrustingCaller
 from autocc._core.calling.task import Task
 from autocc._core.calling.values import Values
-from autocc._core.numerics.rows import Row, clear_float_flags
+from autocc._core.numerics.rows import Row, clear_float_flags, to_array
 
 
 def run_task(task: Task, caller: Caller) -> None:
@@ -54,9 +56,27 @@ def finish(task: Task, caller: Caller) -> None:
 def _serve_search(task: Task, caller: Caller, points: Row) -> Values:
     token = SEARCHING.set(process_id())
     try:
+        if len(points) > 1 and task.room() > len(points) + 2 and _is_zero(task, caller, points):
+            return Values([0.0] * len(points))
         return caller.serve(task, points)
     finally:
         SEARCHING.reset(token)
+
+
+def _is_zero(task: Task, caller: Caller, points: Row) -> bool:
+    """Return whether f takes arrays and is zero by its form, so that a search is needless."""
+    if not isinstance(caller, ArrayCaller):
+        return False
+    arrays: ArrayCaller = caller
+    if arrays.state != BLANK:
+        return False
+    task.tally.count += 2
+    try:
+        return bool(is_zero_by_form(caller.func(traced(to_array(points[:2])), *caller.args)))
+    except BaseException as error:
+        if not may_be_own(error):
+            raise
+    return False
 
 
 def choose_caller(

@@ -38,11 +38,17 @@ def are_rough(
 ) -> Asks[bool]:
     """One rough cluster may just straddle a jump, so it takes one on each side."""
     for depths in clusters:
-        samples = yield from sample_depths(run, panel, side, depths)
-        differences = fourth_differences(samples.depths, _detrended(samples, model, side))
+        differences = yield from cluster_differences(run, panel, side, depths, model)
         if not peak(differences) > height or (unless_fading and _fades(differences)):
             return False
     return True
+
+
+def cluster_differences(
+    run: Run, panel: Panel, side: int, depths: Row, model: Model | None
+) -> Asks[Row]:
+    samples = yield from sample_depths(run, panel, side, depths)
+    return fourth_differences(samples.depths, _detrended(samples, model, side))
 
 
 def _detrended(samples: Ladder, model: Model | None, side: int) -> Row:

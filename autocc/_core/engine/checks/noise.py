@@ -1,17 +1,23 @@
 """Whether what a model leaves unexplained is noise: in its series, in a gap, or on a ladder."""
 
 from autocc._core.engine.asks import Asks
-from autocc._core.engine.checks.clusters import CLUSTER, are_rough, cluster_beside, has_steps
-from autocc._core.engine.checks.gaps import departures
+from autocc._core.engine.checks.clusters import (
+    CLUSTER,
+    are_rough,
+    cluster_beside,
+    cluster_differences,
+    has_steps,
+)
+from autocc._core.engine.checks.gaps import Departure, departures
 from autocc._core.engine.ends import BLUR_ULPS
 from autocc._core.engine.goal import SPECK
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Run
 from autocc._core.numerics.chebyshev import rule
-from autocc._core.numerics.floats import PI, inward
+from autocc._core.numerics.floats import PI, inward, peak
 from autocc._core.numerics.ladders import Ladder, upsets
 from autocc._core.numerics.model import POLYNOMIAL, Model
-from autocc._core.numerics.rows import Row, log, power, sqrt
+from autocc._core.numerics.rows import Row, log, power
 from autocc._core.numerics.series import FAINT, is_faint
 from autocc._core.numerics.terms import FIT_LEVEL
 
@@ -48,6 +54,8 @@ QUIETER = FURTHER_OUT**-STEEPEST_NOISE / 4
 NODE_WEIGHT = 8.0
 # The least distance of a cluster from its node, so that its points fall on distinct floats.
 CLUSTER_ULPS = 64
+# A formula that cancels breaks down no further than this from an end: the 4th root of EPS.
+BREAKDOWN_DEPTH = 1e-4
 # About how many rungs share the error allowed in a gap.
 RUNGS = 8
 # Noise must be caught before it is much louder than this, or the formula freezes into steps.
@@ -126,7 +134,8 @@ def find_gap_noise(run: Run, panel: Panel, side: int) -> Asks[bool]:
     misses = Ladder([], [])
     sizes: Row = []
     # With no allowance for the end's place, which would hide how gently the noise sets in.
-    for row in departures(panel, model, side, 0):
+    rows = departures(panel, model, side, 0)
+    for row in rows:
         drift = abs(row.expected) * law.uncertainty * log(1 / row.depth) if law else 0.0
         if row.miss > DEPARTS * (row.noise + drift):
             misses.add(row.depth, row.miss)
@@ -136,24 +145,69 @@ def find_gap_noise(run: Run, panel: Panel, side: int) -> Asks[bool]:
             if matters or row.miss > LOUD * sizes[-1]:
                 break
         above = row.depth
-    if not len(sizes) or misses.values[0] > ONSET * sizes[0]:
+    if not len(sizes):
+        return False
+    frozen = misses.depths[0] == rows[0].depth and misses.values[0] > ONSET * abs(rows[0].expected)
+    if frozen:
+        frozen = yield from _is_frozen_below_nodes(run, panel, side)
+    if frozen:
+        return True
+    if misses.values[0] > ONSET * sizes[0]:
         return False
     # Loud noise may have frozen into steps; then the rung above must show it coming.
     for k in range(len(sizes) - 1, max(len(sizes) - 3, -1), -1):
         depth, miss = misses.depths[k], misses.values[k]
         if misses.values[-1] * power(misses.depths[-1] / depth, STEEPEST_NOISE) > miss:
             continue
-        clusters = _around(depth, not miss < LOUD * sizes[k])
-        if (yield from are_rough(run, panel, side, clusters, EXPLAINS * miss, model)):
-            gap.noise_depth = misses.depths[0]
+        noisy = _breaks_down(rows)
+        if not noisy:
+            clusters = _around(depth, not miss < LOUD * sizes[k])
+            noisy = yield from are_rough(run, panel, side, clusters, EXPLAINS * miss, model)
+        if noisy:
+            gap.noise_depth, gap.noise_share = misses.depths[0], miss / sizes[k] * depth * depth
             # The nearest node has some of it too: typically less by the square of the distances.
-            # If it is steeper, the tail of the series shows how much less.
-            gap.noise_error = NODE_WEIGHT * min(
-                miss * depth * depth / panel.rule.gap, model.tail / sqrt(panel.rule.n)
-            )
-            gap.noise_share = miss / sizes[k] * depth * depth
+            gap.noise_error = NODE_WEIGHT * miss * depth * depth / panel.rule.gap
+            if RUNGS * gap.noise_error * panel.estimate.gain > run.asked:
+                noise = yield from _noise_at_node(run, panel, side)
+                gap.noise_error = min(gap.noise_error, NODE_WEIGHT * noise * panel.rule.gap)
             return True
     return False
+
+
+def _breaks_down(rows: list[Departure]) -> bool:
+    """Return whether the departure leads straight to missing samples, which is proof enough."""
+    loud = 0
+    for row in rows:
+        if row.miss != row.miss:
+            return loud < 2 and row.depth < BREAKDOWN_DEPTH
+        loud += row.miss > ONSET * abs(row.expected)
+    return False
+
+
+def _is_frozen_below_nodes(run: Run, panel: Panel, side: int) -> Asks[bool]:
+    """Steep noise is all steps by the first rung, and shows only at the nearest node."""
+    gap, model = panel.gap(side), panel.fitted()
+    if not model.steep or model.laws[side]:
+        return False
+    noise = yield from _noise_at_node(run, panel, side)
+    if not noise > CLEAN * abs(inward(panel.values, side, 1)):
+        return False
+    gap.noise_depth, gap.noise_error = panel.rule.gap, NODE_WEIGHT * noise * panel.rule.gap
+    return True
+
+
+def _noise_at_node(run: Run, panel: Panel, side: int) -> Asks[float]:
+    depths = cluster_beside(panel.rule.gap, -WIDE)
+    differences = yield from cluster_differences(run, panel, side, depths, panel.fitted())
+    return peak(differences)
+
+
+def is_noisy_above(run: Run, panel: Panel, side: int, ladder: Ladder, knee: float) -> Asks[bool]:
+    """A formula that cancels freezes, and that looks like a knee. It is noisy just above."""
+    if not knee < BREAKDOWN_DEPTH:
+        return False
+    index = sum(depth > 2 * knee for depth in ladder.depths) - 1
+    return (yield from _is_noisy_rung(run, panel, side, ladder, max(index, 0), 0.0, False))
 
 
 def count_clean_rungs(

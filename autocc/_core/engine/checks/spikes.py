@@ -3,7 +3,7 @@
 Each sample is accurate relative to its own size, so its evidence does not depend on the tolerance.
 """
 
-from autocc._core.engine.goal import RESOLVED
+from autocc._core.engine.goal import RESOLVED, SPECK
 from autocc._core.engine.moves.attempts import SPIKE_FOLLOWED, is_untried
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Run
@@ -25,6 +25,8 @@ TOWERING = 1e6
 # In a negligible panel less will do, and the foot may be this many samples away.
 FAINT_TOWERING = 1e3
 FAINT_REACH = 6
+# Two bumps rise from zeros and return to them so often. More edges are the rounding of a zero.
+MOST_EDGES = 4
 # A double pole lifts log|f| at some node twice this far above the cubic through its neighbours.
 CUSP = 0.25
 # Away from the ends, whose powers do so too, a lift of this much is followed up...
@@ -53,7 +55,7 @@ def suspect_spike(run: Run, panel: Panel) -> bool:
     if panel.noisy and sees_only_skirts(panel):
         panel.noisy, estimate.witness = False, 0.0
         return _contradict(panel, towering_sample(panel, False))
-    if estimate.witness > run.share:
+    if estimate.witness > run.share or (panel.noisy and estimate.mass < SPECK * run.asked):
         return False
     # Elsewhere, a towering sample matters as it stands, and has been refined like anything else.
     scouted = not panel.map.is_linear() and not panel.generation
@@ -84,7 +86,7 @@ def sees_only_skirts(panel: Panel) -> bool:
     """
     heights = [abs(y) for y in panel.raw + panel.witnesses.raw if y]
     tallest = peak(heights)
-    underflows = any(y == 0 for y in panel.raw) and tallest < FADED
+    underflows = 2 * sum(y == 0 for y in panel.raw) > len(panel.raw) and tallest < FADED
     if not (underflows or smallest(heights) < FADED * tallest):
         return False
     return isfinite(towering_sample(panel, False))
@@ -93,6 +95,8 @@ def sees_only_skirts(panel: Panel) -> bool:
 def towering_sample(panel: Panel, faint: bool) -> float:
     """Return the x of a sample that dwarfs one nearby on each side, or NaN."""
     heights, tallest, place = [abs(y) for y in panel.raw], 0.0, NAN
+    if sum((one == 0) != (other == 0) for one, other in zip(heights, heights[1:])) > MOST_EDGES:
+        return NAN
     for j in range(2, len(heights) - 2):
         if heights[j] > tallest and _towers(heights[j], heights, j - 1, j + 1, faint):
             tallest, place = heights[j], panel.x[j]

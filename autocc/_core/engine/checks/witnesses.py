@@ -3,7 +3,7 @@
 from autocc._core.engine.models.assess import total_up
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.weights.base import Weight
-from autocc._core.numerics.floats import INF, PI, ROUNDING
+from autocc._core.numerics.floats import INF, PI, ROUNDING, inward
 from autocc._core.numerics.rows import sqrt
 
 # How many norms of the tail a witness may be from the model.
@@ -46,5 +46,6 @@ def _is_noise(panel: Panel, side: int, depth: float, miss: float) -> bool:
     if gap is None or not gap.noise_depth:
         return False
     # Above where it was found, noise fades at least as the square of the depth.
-    faint = depth < width and miss * depth * depth < gap.noise_error * width
+    size = abs(inward(panel.values, side, 1))
+    faint = depth < width and miss * depth * depth < NOISY_ALLOWANCE * gap.noise_share * size
     return faint or depth < 2 * gap.noise_depth

@@ -138,7 +138,10 @@ def _above_noise(
         return None
     harmless = max(negligible, ROUNDING * largest(masses))
     clean = yield from count_clean_rungs(run, panel, side, ladder, OUTER_NODES, harmless)
-    return ladder.part(0, clean) if clean < ladder.count() else None
+    # Missing samples next to the end may leave too few rungs to judge by without the nodes.
+    below = panel.gap(side).ladder.depths[rungs.count() :]
+    cut_short = len(below) > 0 and below[0] < NEXT_TO_END and 0 < rungs.count() <= LAST_RUNGS
+    return ladder.part(0, clean) if clean < ladder.count() or cut_short else None
 
 
 def _true_rungs(run: Run, panel: Panel, side: int, negligible: float) -> Asks[Ladder]:

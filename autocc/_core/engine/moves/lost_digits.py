@@ -49,7 +49,7 @@ MOST_STRAY = 3
 # The first is at least this many ulps away, so that its cluster falls on distinct floats.
 STEP_ULPS = 1e6
 # Steps that end in zeros lose up to this many times the error that their roughness shows.
-HIDDEN_LOSS = 30.0
+HIDDEN_LOSS = 12.0
 # The mass among the steps, times this, counts as error in case they are real after all...
 SAFETY = 2.0
 # ...unless a model carries f across to within this share, and the stretch holds as little of it.

@@ -2,11 +2,13 @@
 
 from autocc._common.status import Status
 from autocc._core.engine.asks import Asks
+from autocc._core.engine.checks.gaps import NEXT_TO_END
 from autocc._core.engine.ends import End
 from autocc._core.engine.estimate import Estimate
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import open_within, sample_depths, split
+from autocc._core.numerics.floats import INF, count_below, inward
 from autocc._core.numerics.rows import isfinite, sqrt
 
 # With more places than this, bad samples are no exception, and are not worked around.
@@ -27,6 +29,12 @@ def isolate_bad_samples(run: Run, panel: Panel) -> Move:
         last += 1
     if first == 1 and not isfinite(values[0]):
         first = 0
+    # Next to an end, where a formula cancels, good and bad samples take turns.
+    lower, upper = _reach_of_breakdown(run, panel, 0), n - _reach_of_breakdown(run, panel, 1)
+    if first <= lower:
+        first, last = 0, max(last, lower)
+    elif last >= upper:
+        first, last = min(first, upper), n
     run.bad_places += 1
     if run.bad_places > MOST_BAD_PLACES or (first == 0 and last == n):
         return _as_void(panel)
@@ -48,6 +56,19 @@ def isolate_bad_samples(run: Run, panel: Panel) -> Move:
         after = yield from open_within(run, [stop, panel.ends[1]], panel)
         pieces.extend(after)
     return pieces
+
+
+def _reach_of_breakdown(run: Run, panel: Panel, side: int) -> int:
+    """Return how many places in from one side the last bad node that is next to an edge is."""
+    edges, reach = run.problem.edges, -1
+    index = count_below(edges, panel.ends[1].x)
+    width = edges[index] - edges[index - 1]
+    margin = NEXT_TO_END * (width if width < INF else 1.0)
+    for k in range(1, panel.rule.n):
+        if not abs(inward(panel.x, side, k) - edges[index - 1 + side]) < 2 * margin:
+            break
+        reach = reach if isfinite(inward(panel.values, side, k)) else k
+    return reach
 
 
 def _as_void(panel: Panel) -> list[Panel]:

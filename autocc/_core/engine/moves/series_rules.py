@@ -151,5 +151,6 @@ def _is_noise_from_gap(panel: Panel, model: Model, side: int, node: int) -> bool
     gap, n = panel.gaps[side], panel.rule.n
     if gap is None or not gap.noise_depth:
         return False
-    nearby = (n - node if side else node) <= n >> 3
-    return (model.laws[side] is not None or nearby) and leaves_only_noise(model)
+    if model.laws[side]:
+        return leaves_only_noise(model)
+    return (n - node if side else node) <= n >> 3 and is_faint(model)

@@ -1,5 +1,6 @@
 """f changes its law just inside an end: crowd the nodes there, and keep the end in the panel."""
 
+from autocc._core.engine.checks.noise import is_noisy_above
 from autocc._core.engine.moves.attempts import HIDDEN_SCALE, is_untried, note_attempt
 from autocc._core.engine.moves.probing import fill_gap, ladder_with_nodes
 from autocc._core.engine.panel import ANCHOR_ULPS, Panel, Witnesses
@@ -82,6 +83,8 @@ def stretch(run: Run, panel: Panel, side: int) -> Move:
     if dies and run.weight is UNWEIGHTED:
         return (yield from _cut_at_death(run, panel, Scouts(end, offset, panel.ends[1 - side].x)))
     if not 2 * abs(offset) < end.scales[1 - side]:
+        return [panel]
+    if (yield from is_noisy_above(run, panel, side, ladder, depth)):
         return [panel]
     end.grade(1 - side, abs(offset))
     return (yield from open_within(run, [panel.ends[0], panel.ends[1]], panel))
