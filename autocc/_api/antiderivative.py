@@ -8,8 +8,10 @@ import attrs
 import numpy as np
 
 from autocc._api.engine import solve_cells
+from autocc._api.messages import MET, Terms, explain
 from autocc._api.options import Options
 from autocc._api.table import Table
+from autocc._common.diagnosis import Diagnosis
 from autocc._common.status import Status
 from autocc._core.arguments.numbers import DEFAULT_MAX_EVALS, limit_value
 
@@ -25,8 +27,7 @@ class _Solved(NamedTuple):
     error: float
     tolerances: tuple[float, float]  # relative and absolute
     neval: int
-    status: Status
-    message: str
+    diagnosis: Diagnosis
     vague: list[float] | None  # a stretch that is known only as a whole, if it matters
 
 
@@ -145,17 +146,17 @@ def antiderivative(
 
 def _verdict(solved: _Solved, error: float, largest: float) -> tuple[Status, str]:
     rtol, atol = solved.tolerances
+    status, message = solved.diagnosis.status, explain(solved.diagnosis, Terms("max_evals"))
     if error <= max(atol, rtol * largest) < math.inf:
-        met = solved.message if solved.status is Status.CONVERGED else "The tolerance was met."
-        return Status.CONVERGED, met
+        return Status.CONVERGED, message if status is Status.CONVERGED else MET
     if solved.vague:
         return Status.UNRESOLVED, (
             "The integral over [{:.16g}, {:.16g}] is extrapolated, so its parts are known only to "
             "{:.1e}. Keep the range clear of it, or ask for less.".format(*solved.vague, error)
         )
-    if solved.status is Status.CONVERGED:
+    if status is Status.CONVERGED:
         return (
             Status.NOISE,
             f"The whole integral met the tolerance, but a part may be off by {error:.1e}.",
         )
-    return solved.status, solved.message
+    return status, message

@@ -8,8 +8,9 @@ from autocc._api.engine import solve_one
 from autocc._api.options import Options
 from autocc._api.paths import exponents_by_side, is_complex, read_sides
 from autocc._api.pool import Workers, open_pool
-from autocc._api.result import Result, make_result
+from autocc._api.result import Result
 from autocc._api.scaled import Scaled, in_logs
+from autocc._api.solved import Solved
 from autocc._core.arguments.numbers import DEFAULT_MAX_EVALS
 
 
@@ -93,13 +94,14 @@ def _integrate(
     func: Any, a: Any, b: Any, args: Any, exponents: Any, wvar: Any, options: Options, pool: Any
 ) -> Result:
     if not (is_complex(a) or is_complex(b) or is_complex(options.points)):
-        summary, mass, shift = solve_one(func, a, b, args, exponents, wvar, options, pool)
-        result = make_result(*summary)
-        return in_logs(Scaled(result, mass, shift)) if options.log else result
+        solved = Solved._make(solve_one(func, a, b, args, exponents, wvar, options, pool))
+        if solved.raised:
+            solved.raised.throw()
+        result = solved.result(options.log)
+        return in_logs(Scaled(result, solved.mass, solved.shift)) if options.log else result
 
-    def solve(along: Any, start: float, stop: float, laws: Any, own: Options) -> Scaled:
-        summary, mass, shift = solve_one(along, start, stop, args, laws, None, own, pool)
-        return Scaled(make_result(*summary), mass, shift)
+    def solve(along: Any, start: float, stop: float, laws: Any, own: Options) -> Solved:
+        return Solved._make(solve_one(along, start, stop, args, laws, None, own, pool))
 
     if options.weight is not None:
         raise ValueError("weight needs real limits and points: multiply func by it instead")

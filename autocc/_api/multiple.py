@@ -1,10 +1,10 @@
 """The fronts that stand in for scipy's dblquad, tplquad and nquad."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from autocc._api.engine import solve_nested
+from autocc._api.messages import nested_message, place_in_nest, warn
 
 
 class _Variable(NamedTuple):
@@ -211,11 +211,11 @@ def _solve(
 ) -> tuple[Any, Any, int]:
     if type(args) is not tuple:  # unlike quad, scipy's nquad unpacks any sequence
         args = () if args is None else tuple(args) if isinstance(args, Iterable) else (args,)
-    value, error, neval, message = solve_nested(
+    value, error, neval, found = solve_nested(
         func, variables, args, tolerances, vectorized, bool(is_complex)
     )
-    if message:
-        from scipy.integrate import IntegrationWarning
-
-        warnings.warn(message, IntegrationWarning, stacklevel=3)
+    if found and found.raised:
+        found.raised.throw(place_in_nest(found))
+    if found:
+        warn(nested_message(found, neval), stacklevel=3)
     return value, error, neval

@@ -96,7 +96,12 @@ def quad(
     >>> round(value, 11), error < 4e-12
     (-4.0, True)
     """
-    return solve_quad(
+    result = solve_quad(
         func, a, b, args, full_output, epsabs, epsrel, limit, points, weight, wvar, maxp1, limlst,
         complex_func, tol, exponents, vectorized, method, probe,
     )  # fmt: skip
+    if type(result) is tuple:
+        return result
+    from autocc._api.complaints import deliver
+
+    return deliver(result)

@@ -224,20 +224,3 @@ class Result:
         from autocc._api.plot import plot
 
         return plot(self, exact)
-
-
-def make_result(
-    value: Any,
-    error: float,
-    neval: int,
-    status: Status,
-    message: str,
-    panels: list[tuple[Any, ...]],
-    laws: list[tuple[float, float, int, float]],
-    trace: list[float],
-    sign: float,
-) -> Result:
-    reports = tuple([PanelReport(*row[:6], _Details(row[6:])) for row in panels])  # type: ignore[call-arg]
-    found = tuple([Singularity(*law) for law in laws])
-    success = status is Status.CONVERGED
-    return Result(value, error, neval, success, status, message, reports, found, trace, sign)

@@ -1,6 +1,5 @@
 """A result in units of exp(shift), and its logs."""
 
-import math
 from typing import Any, NamedTuple
 
 import attrs
@@ -14,10 +13,6 @@ class Scaled(NamedTuple):
     result: Result
     mass: float  # the integral of |f|
     shift: float
-
-    def log_error(self) -> float:
-        error = self.result.error
-        return math.log(error) + self.shift if error > 0 else -math.inf if error == 0 else math.inf
 
 
 def log_floor(shift: float) -> float:

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from autocc._api.engine import solve_vector
+from autocc._api.messages import Terms, explain
 from autocc._api.pool import Workers, open_pool
+from autocc._common.diagnosis import Diagnosis
 from autocc._common.status import Status
 from autocc._core.arguments.numbers import count_limit, limit_value, read_points, real, tolerance
 from autocc._core.engine.goal import DEFAULT_TOL
@@ -51,7 +53,7 @@ class _Solved(NamedTuple):
     neval: int
     status: Status  # these three describe the worst component
     worst: int | None
-    explanation: str
+    diagnosis: Diagnosis | None
     pieces: list[Any]
 
 
@@ -251,7 +253,8 @@ def _verdict(job: _Job, solved: _Solved, error: float) -> tuple[int, str]:
     if solved.worst is not None and solved.value.ndim:
         index = [int(k) for k in np.unravel_index(solved.worst, solved.value.shape)]
         where = f" The worst component is {index}."
-    return code, f"{OPENINGS[code]}{where} {solved.explanation}".rstrip()
+    reason = f" {explain(solved.diagnosis, Terms('limit'))}" if solved.diagnosis else ""
+    return code, f"{OPENINGS[code]}{where}{reason}"
 
 
 def _by_interval(job: _Job, solved: _Solved, reverse: bool) -> tuple[Any, Any, Any]:

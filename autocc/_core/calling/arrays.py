@@ -6,7 +6,8 @@ whose value is known. It comes first because `np.vectorize` takes its type from 
 
 from typing import Any
 
-from autocc._core.calling.floats import DOMAIN_ERRORS, Caller, is_repeat, may_be_own, note_probe
+from autocc._common.raised import note_probe
+from autocc._core.calling.floats import DOMAIN_ERRORS, Caller, is_repeat, may_be_own
 from autocc._core.calling.task import Task
 from autocc._core.calling.values import Values, plain_array, trusted_array
 from autocc._core.numerics.rows import Row, to_array
@@ -179,7 +180,8 @@ def _most_informative(values: Values) -> int:
 def _note_any_probe(task: Task, points: Row, error: Any) -> None:
     remote = [x for x in points if task.is_remote(x)]
     if len(remote):
-        note_probe(error, remote[0] if abs(remote[0]) > abs(remote[-1]) > 1 else remote[-1])
+        place = remote[0] if abs(remote[0]) > abs(remote[-1]) > 1 else remote[-1]
+        note_probe(error, f"x = {place!r}")
 
 
 class TrustingCaller(Caller):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from autocc._common.raised import add_note, note_probe
 from autocc._core.calling.task import Task
 from autocc._core.calling.values import Values, as_number
 from autocc._core.numerics.rows import Row, check_signals
@@ -73,7 +74,7 @@ class Caller:
         if task.is_remote(x):
             if may_be_own(error) and self._repeats(task, x, error):
                 return task.note_failure(x, error)
-            note_probe(error, x)
+            note_probe(error, f"x = {x!r}")
         elif self.tried_array and isinstance(error, TypeError):
             add_note(error, f"{SPOILED_ADVICE}.")
         raise error
@@ -110,18 +111,3 @@ def is_repeat(again: Any, error: Any) -> bool:
     if not may_be_own(again):
         raise again
     return type(again) is type(error)
-
-
-def note_probe(error: Any, x: float) -> None:
-    if not isinstance(error, RecursionError):  # which would gather a note at every level
-        add_note(
-            error,
-            f"The integrand was being probed at x = {x!r}, next to an end or far out. "
-            "probe=False keeps the samples away from such places.",
-        )
-
-
-def add_note(error: Any, note: str) -> None:
-    notes = getattr(error, "__notes__", [])  # as `add_note` does, from Python 3.11
-    if isinstance(notes, list) and note not in notes:
-        vars(error)["__notes__"] = [*notes, note]  # a frozen class would refuse an attribute

@@ -1,9 +1,9 @@
 """What `quad` does with scipy's arguments, and when it complains."""
 
 import operator
-import warnings
 from typing import Any
 
+from autocc._common.diagnosis import Complaint
 from autocc._common.status import Status
 from autocc._core.arguments.numbers import (
     DEFAULT_MAX_EVALS,
@@ -19,10 +19,10 @@ from autocc._core.calling.single import choose_caller, run_task
 from autocc._core.calling.task import Task
 from autocc._core.engine.outcome import Outcome, foregone
 from autocc._core.numerics.floats import INF
-from autocc._core.numerics.rows import COMPILED, isfinite
+from autocc._core.numerics.rows import isfinite
 from autocc._core.reporting.complaints import falls_short
-from autocc._core.reporting.findings import reraise
-from autocc._core.reporting.quadpack import InfoOptions, basic_info, full_extras, scipy_message
+from autocc._core.reporting.findings import diagnose, reraise
+from autocc._core.reporting.quadpack import InfoOptions, basic_info, full_info
 
 # scipy's least `limlst`.
 FEWEST_CYCLES = 3
@@ -49,6 +49,7 @@ def solve_quad(
     method: Any,
     probe: bool,
 ) -> Any:
+    """Return scipy's tuple, or a `Complaint`."""
     if a is None and b is None:
         a = b = 0.0  # scipy compares the limits before it converts them
     start, stop = limit_value(a, "a"), limit_value(b, "b")
@@ -69,37 +70,41 @@ def solve_quad(
     task.both_parts = complex_func
     run_task(task, caller)
 
-    sign, first, second = -1.0 if start > stop else 1.0, task.outcome(), task.imaginary
-    extras = _report(task, first, options, in_full)
-    if second is None:
-        return (
-            (sign * first.value, first.error, *extras)
-            if in_full
-            else (sign * first.value, first.error)
-        )
-    more = _report(task, second, options, in_full)
-    value, error = (
-        complex(sign * first.value, sign * second.value),
-        complex(first.error, second.error),
-    )
-    return (value, error, {"real": extras, "imag": more}) if in_full else (value, error)
+    return _results(task, -1.0 if start > stop else 1.0, options, in_full)
 
 
-def _report(task: Task, part: Outcome, options: InfoOptions, in_full: bool) -> Any:
-    """Return what `full_output` adds for one part; without it, warn if need be."""
-    message = None
-    if falls_short(task, part):
-        reraise(task, part)
-        message = scipy_message(part, options)
-        if part.status is Status.DIVERGENT and isfinite(part.principal[0]):
-            part.value, part.error = part.principal
+def _results(task: Task, sign: float, options: InfoOptions, in_full: bool) -> Any:
+    first, second = task.outcome(), task.imaginary
+    found = _trouble(task, first)
+    if second is None and found is None and not in_full:
+        return sign * first.value, first.error
+    diagnoses: Any = [found]
+    value: Any = sign * first.value
+    error: Any = first.error
+    if second is not None:
+        diagnoses.append(_trouble(task, second))
+        value, error = complex(value, sign * second.value), complex(error, second.error)
+    infos: Any = None
     if in_full:
-        return full_extras(task, part, options, message)
-    if message:
-        from scipy.integrate import IntegrationWarning
+        infos = [full_info(task, first, options, found is not None)]
+        if second is not None:
+            infos.append(full_info(task, second, options, diagnoses[1] is not None))
+    if found is not None or diagnoses[-1] is not None:
+        return Complaint(value, error, diagnoses, infos, options.limit, options.cycles > 0)
+    if not in_full:
+        return value, error
+    return value, error, infos[0] if second is None else {"real": (infos[0],), "imag": (infos[1],)}
 
-        warnings.warn(message, IntegrationWarning, stacklevel=2 if COMPILED else 4)
-    return None
+
+def _trouble(task: Task, part: Outcome) -> Any:
+    """Return the `Diagnosis` of one part, if the caller must be told; otherwise None."""
+    if not falls_short(task, part):
+        return None
+    reraise(task, part)
+    found = diagnose(part)
+    if part.status is Status.DIVERGENT and isfinite(part.principal[0]):
+        part.value, part.error = part.principal
+    return found
 
 
 def _empty_range(full_output: Any, limit: Any, complex_func: bool) -> Any:

@@ -1,1 +1,1 @@
-"""A finished run in the caller's terms: whether to complain, the words, and the details."""
+"""A finished run as plain data: whether to complain, the diagnosis, and the details."""

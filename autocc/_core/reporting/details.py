@@ -12,13 +12,13 @@ from autocc._core.engine.run import RICHARDSON
 from autocc._core.engine.weights.base import Weight
 from autocc._core.numerics.model import NO_LAWS
 from autocc._core.numerics.rows import Row, to_array
-from autocc._core.reporting.findings import explain, singularities
+from autocc._core.reporting.findings import diagnose, singularities
 
 FORMS: Any = ("polynomial", "product fit", "sum fit", "weight's moments")
 
 
 def summarise(task: Task, sign: float) -> Any:
-    """Return the arguments of `make_result`."""
+    """Return the first fields of `_api.solved.Solved`."""
     real, imaginary, weight = task.outcome(), task.imaginary, task.problem.weight
     whole, panels = decisive_part(real, imaginary, task.problem.goal), real.panels
     value: Any = sign * real.value
@@ -26,15 +26,13 @@ def summarise(task: Task, sign: float) -> Any:
     if imaginary:
         value, panels = complex(value, sign * imaginary.value), panels + imaginary.panels
         rows.extend([_row(panel, "imag", weight) for panel in imaginary.panels])
-    message, found = explain(whole, "max_evals"), singularities(panels)
     return (
         value,
         whole.error,
         task.tally.count,
-        whole.status,
-        message,
+        diagnose(whole),
         rows,
-        found,
+        singularities(panels),
         list(real.trace),
         sign,
     )

@@ -1,9 +1,10 @@
-"""What a run found, in the caller's terms: singularities, and the reason for a failure."""
+"""What a run found, as plain data: singularities, and the reason for a failure."""
 
 from typing import Any
 
+from autocc._common.diagnosis import PLAIN_SUCCESS, Detail, Diagnosis
+from autocc._common.raised import Raised
 from autocc._common.status import Status
-from autocc._core.calling.floats import add_note, note_probe
 from autocc._core.calling.task import Task
 from autocc._core.engine.maps import law_in_x
 from autocc._core.engine.outcome import Outcome
@@ -11,22 +12,6 @@ from autocc._core.engine.panel import Panel
 from autocc._core.numerics.floats import EPS, NAN, all_finite
 from autocc._core.numerics.model import Law
 from autocc._core.numerics.rows import isfinite
-
-ADVICE: Any = {
-    Status.BUDGET: "Name any singularities in points, or pass an oscillating factor as a sin or "
-    "cos weight.",
-    Status.NOISE: "Ask for less, or compute the integrand more accurately, "
-    "for instance by rewriting a formula that cancels.",
-    Status.UNRESOLVED: "Remove the trouble by a change of variable or a weight; "
-    "floats are densest at x = 0.",
-    Status.DIVERGENT: "Check the integrand and limits; a principal value needs weight='cauchy'.",
-    Status.BAD_SAMPLES: "Narrow the limits to the integrand's domain, or rewrite what overflows.",
-}
-CAUSES: Any = {
-    Status.BUDGET: "The work allowed ran out",
-    Status.NOISE: "Noise or rounding in the integrand stopped progress",
-    Status.UNRESOLVED: "Floating-point numbers cannot resolve the integrand",
-}
 
 
 def singularities(panels: list[Panel]) -> Any:
@@ -67,68 +52,51 @@ def _same(one: Law, other: Law) -> bool:
     return one.log_power == other.log_power and abs(one.exponent - other.exponent) <= reach
 
 
-def reraise(task: Task, outcome: Outcome) -> None:
-    """If the integrand raised over a stretch that matters, raise its exception."""
+def raised_in(task: Task, outcome: Outcome) -> Any:
+    """Return a `Raised` if the integrand raised over a stretch that matters; otherwise None."""
     failures = task.failures
     if outcome.status is not Status.BAD_SAMPLES or failures is None:
-        return
+        return None
     for panel in outcome.panels:
         if panel.has_status(Status.BAD_SAMPLES):
             for x in panel.x[1:] + panel.x[:1]:
                 if x in failures:
-                    add_note(failures[x], f"The integrand raised this at x = {x!r}.")
-                    if task.is_remote(x) and task.problem.probe:
-                        note_probe(failures[x], x)
-                    raise failures[x]
+                    return Raised(failures[x], x, task.is_remote(x) and task.problem.probe)
+    return None
 
 
-def explain(outcome: Outcome, cap: str) -> str:
-    """Say how the run ended and, if it failed, where the trouble is and what to try.
+def reraise(task: Task, outcome: Outcome) -> None:
+    """For a caller whose variable is x."""
+    raised = raised_in(task, outcome)
+    if raised is not None:
+        raised.throw()
 
-    `cap` names the caller's argument that limits the work, if there is one. Callers search scipy's
-    messages for "divergent" and "maximum number", so no other cause may use those words.
-    """
-    status, panel = outcome.status, outcome.blamed_panel()
+
+def diagnose(outcome: Outcome) -> Any:
+    """Return the `Diagnosis`."""
+    status, panels = outcome.status, outcome.panels
     if status is Status.CONVERGED:
-        if len(outcome.panels) and not outcome.mass:
-            return "Every sample was zero, and a search found nothing; a narrow peak could hide."
-        return "The tolerance was met."
+        is_blank = len(panels) > 0 and not outcome.mass
+        return Diagnosis(status, Detail.ALL_ZERO) if is_blank else PLAIN_SUCCESS
+    panel = outcome.blamed_panel()
     if panel is None:
-        if status is Status.BUDGET:
-            return f"{cap or 'The budget'} is too small for the first samples."
-        return "wvar is not finite."
-    if status is Status.DIVERGENT and isfinite(outcome.principal[0]):
-        value, error = outcome.principal
-        return (
-            f"{_diagnosis(outcome, panel)} From the lower limit to the upper, "
-            f"its principal value is {value!r} +- {error:.0e}."
-        )
-    more = f" Or allow more work with {cap}." if cap and status is Status.BUDGET else ""
-    return f"{_diagnosis(outcome, panel)} {ADVICE[status]}{more}"
-
-
-def _diagnosis(outcome: Outcome, panel: Panel) -> str:
-    a, b, verdict = panel.ends[0].x, panel.ends[1].x, panel.verdict
+        return Diagnosis(status, Detail.NO_SAMPLES if status is Status.BUDGET else Detail.NO_WEIGHT)
+    verdict = panel.verdict
     x, law = verdict.place if verdict else NAN, verdict.law if verdict else None
     for end in panel.ends:
         if end.remainder and x != x:
             x = end.remainder.location
-    if outcome.status is Status.DIVERGENT:
-        distance = f"|x {'+' if x < 0 else '-'} {abs(x):.16g}|" if x and isfinite(x) else "|x|"
-        how = f"goes like {distance}^{round(law.exponent, 6) + 0:.6g}" if law else "overflows"
-        return f"The integral is divergent at x = {x:.16g}, where the integrand {how}."
-    if outcome.status is Status.BAD_SAMPLES:
-        return _void_diagnosis(outcome.panels, x)
-    if panel.bridged:
-        return (
-            f"The integrand loses its digits to cancellation over about [{a:.6g}, {b:.6g}], "
-            f"and was extrapolated there: the error is {outcome.error:.1e}."
-        )
-    where = f"near x = {x:.16g}" if x == x else f"in [{a:.16g}, {b:.16g}]"
-    return f"{CAUSES[outcome.status]}: the error is {outcome.error:.1e}, and is largest {where}."
+    if status is Status.BAD_SAMPLES:
+        return _diagnose_void(panels, x)
+    principal: Any = None
+    if status is Status.DIVERGENT and isfinite(outcome.principal[0]):
+        principal = (outcome.principal[0], outcome.principal[1])
+    detail = Detail.LOST_DIGITS if panel.bridged else Detail.NONE
+    stretch, exponent = (panel.ends[0].x, panel.ends[1].x), law.exponent if law else NAN
+    return Diagnosis(status, detail, outcome.error, x, stretch, exponent, principal, len(panels))
 
 
-def _void_diagnosis(panels: list[Panel], largest_at: float) -> str:
+def _diagnose_void(panels: list[Panel], largest_at: float) -> Any:
     """Name the first stretch of missing samples. Where there is none, only sums overflowed."""
     a = b = x = NAN
     for panel in panels:
@@ -139,5 +107,5 @@ def _void_diagnosis(panels: list[Panel], largest_at: float) -> str:
         elif x == x:
             break
     if x != x:
-        return f"The integrand is too large to sum near x = {largest_at!r}."
-    return f"The integrand is NaN or infinite at x = {x!r} and over about [{a:.6g}, {b:.6g}]."
+        return Diagnosis(Status.BAD_SAMPLES, Detail.TOO_LARGE, NAN, largest_at)
+    return Diagnosis(Status.BAD_SAMPLES, Detail.NONE, NAN, x, (a, b))

@@ -1,4 +1,4 @@
-"""scipy's ``full_output`` dictionary and the first sentences of its messages."""
+"""scipy's ``full_output`` dictionary."""
 
 from typing import Any
 
@@ -11,7 +11,6 @@ from autocc._core.engine.outcome import Outcome
 from autocc._core.engine.panel import Panel
 from autocc._core.numerics.floats import NAN, count_below
 from autocc._core.numerics.rows import Row, argsort, isfinite, to_array
-from autocc._core.reporting.findings import explain
 
 DEFAULT_LIMIT = 50
 # A larger limit stands for none, and the arrays are not padded to it.
@@ -26,13 +25,6 @@ CYCLE_CODES: Any = {
     Status.BAD_SAMPLES: 3,
     Status.DIVERGENT: 5,
 }
-CYCLE_EXPLANATIONS: Any = {
-    1: "The maximum number of subdivisions was reached on this piece.",
-    2: "The occurrence of roundoff error kept this piece from the tolerance.",
-    3: "Extremely bad integrand behavior was met on this piece.",
-    4: "The integral over this piece does not converge to the tolerance.",
-    5: "The integral over this piece is probably divergent.",
-}
 
 
 @attrs.define(eq=False)
@@ -45,39 +37,9 @@ class InfoOptions:
     cycles: int = 0  # limlst, for one on a half line
 
 
-def scipy_message(outcome: Outcome, options: InfoOptions) -> str:
-    """Open with scipy's sentence, line breaks and all, since filters match on it; then explain."""
-    limited = 0 < options.limit <= len(outcome.panels) + 2
-    return f"{_opening(outcome, options)}\n  {explain(outcome, 'limit' if limited else '')}"
-
-
-def _opening(outcome: Outcome, options: InfoOptions) -> str:
-    status, panel = outcome.status, outcome.blamed_panel()
-    if status is Status.DIVERGENT:
-        return "The integral is probably divergent, or slowly convergent."
-    if options.cycles and status is Status.BUDGET:
-        return "The maximum number of cycles allowed has been achieved."
+def full_info(task: Task, outcome: Outcome, options: InfoOptions, failed: bool) -> Any:
     if options.cycles:
-        return "Bad integrand behavior occurs within one or more of the cycles."
-    if status is Status.BUDGET:
-        limit = options.limit or DEFAULT_LIMIT
-        return f"The maximum number of subdivisions ({limit}) has been achieved."
-    if status is not Status.UNRESOLVED:
-        return (
-            "The occurrence of roundoff error is detected, which prevents \n"
-            "  the requested tolerance from being achieved."
-        )
-    if panel and (
-        panel.estimate.remainder or (panel.verdict and panel.verdict.place == panel.verdict.place)
-    ):
-        return "The algorithm does not converge."
-    return "Extremely bad integrand behavior occurs at some points of the\n  integration interval."
-
-
-def full_extras(task: Task, outcome: Outcome, options: InfoOptions, message: Any) -> Any:
-    if options.cycles:
-        info = _cycle_info(outcome, task.tally.count, options.cycles, message is not None)
-        return (info, message, dict(CYCLE_EXPLANATIONS)) if message else (info,)
+        return _cycle_info(outcome, task.tally.count, options.cycles, failed)
     info = basic_info(outcome, task.tally.count, options.limit)
     if options.has_points:
         edges = task.problem.edges
@@ -89,7 +51,7 @@ def full_extras(task: Task, outcome: Outcome, options: InfoOptions, message: Any
     if options.moments:
         info["nnlog"], info["momcom"] = _depths(outcome, options.limit), 0
         info["chebmo"] = zeros((MOMENT_ROWS, options.moments))
-    return (info, message) if message else (info,)
+    return info
 
 
 def _padded(entries: Row, length: int, dtype: Any = float) -> Any:

@@ -20,7 +20,7 @@ from autocc._core.jobs.cumulative.head import head_cells
 from autocc._core.jobs.cumulative.octaves import Sampler
 from autocc._core.jobs.cumulative.waves import wave_ends
 from autocc._core.numerics.rows import argsort
-from autocc._core.reporting.findings import explain, reraise
+from autocc._core.reporting.findings import diagnose, reraise
 
 # The run aims this far below the tolerance: the margin for parts, and room for what tables add.
 STRICTER = 1.5 * PARTIAL_MARGIN
@@ -76,8 +76,7 @@ def solve_cells(func: Any, a: float, b: float, args: Any, exponents: Any, option
         error if whole.error < error else whole.error,
         (asked.rtol, max(asked.atol, STRICTER * FLOOR * whole.mass)),
         task.tally.count,
-        whole.status,
-        explain(whole, "max_evals"),
+        diagnose(whole),
         vaguest.vaguest if STRICTER * vaguest.vagueness > error else None,
     )
 

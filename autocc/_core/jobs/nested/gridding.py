@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from autocc._core.calling.floats import add_note
+from autocc._common.diagnosis import Diagnosis, NestedDiagnosis
+from autocc._common.raised import Raised
+from autocc._common.status import Status
 from autocc._core.calling.scattered import ScatteredCaller
 from autocc._core.engine.goal import Goal
 from autocc._core.jobs.nested.levels import Level
@@ -53,24 +55,14 @@ def try_grid(
     return attempt
 
 
-def complaint_of(attempt: Attempt, answer: Answer, levels: list[Level]) -> Any:
-    """Return the message for an answer that will not do, or raise what f raised over a stretch."""
+def diagnose_grid(attempt: Attempt, answer: Answer, levels: list[Level]) -> Any:
+    """Return the `NestedDiagnosis` of an answer that will not do."""
     if attempt.void is None:
-        return (
-            "The maximum number of subdivisions has been achieved.\n"
-            f"  A sparse grid in {len(levels)} variables did not reach the tolerance in "
-            f"{attempt.spent} evaluations. The error of the whole is {answer.error:.1e}."
-        )
+        return NestedDiagnosis(Diagnosis(Status.BUDGET), answer.error, None, [], 0, None)
     point, error = attempt.void
-    place = ", ".join([f"{level.name} = {point[k]!r}" for k, level in enumerate(levels)])
-    if error is not None:
-        add_note(error, f"That was raised at {place}.")
-        raise error
-    return (
-        "The occurrence of roundoff error is detected, which prevents \n"
-        "  the requested tolerance from being achieved.\n"
-        f"  The integrand is NaN or infinite around {place}."
-    )
+    fixed = [(level.name, point[k]) for k, level in enumerate(levels)]
+    raised = None if error is None else Raised(error, point[0], False)
+    return NestedDiagnosis(Diagnosis(Status.BAD_SAMPLES), answer.error, None, fixed, 0, raised)
 
 
 def _solve(region: Region) -> Answer | None:

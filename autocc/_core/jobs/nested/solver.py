@@ -1,15 +1,14 @@
 """The compiled half of `nquad`: try a grid, run the nest, and decide whether to complain."""
 
-import re
 from typing import Any
 
 from autocc._common.context import ERROR_STATE, SILENT
+from autocc._common.diagnosis import NestedDiagnosis
 from autocc._common.status import Status
 from autocc._core.arguments.tolerances import DEFAULT_GOAL
-from autocc._core.calling.floats import add_note
 from autocc._core.calling.single import end_silence
 from autocc._core.engine.goal import Goal
-from autocc._core.jobs.nested.gridding import Attempt, complaint_of, try_grid
+from autocc._core.jobs.nested.gridding import Attempt, diagnose_grid, try_grid
 from autocc._core.jobs.nested.innermost import Innermost
 from autocc._core.jobs.nested.levels import Level, stated_goal
 from autocc._core.jobs.nested.nest import Nest, floor
@@ -17,8 +16,7 @@ from autocc._core.jobs.nested.sections import Section, has_value
 from autocc._core.numerics.floats import INF
 from autocc._core.numerics.rows import power
 from autocc._core.reporting.complaints import SINGLE_PRECISION, is_single_precision
-from autocc._core.reporting.findings import reraise
-from autocc._core.reporting.quadpack import InfoOptions, scipy_message
+from autocc._core.reporting.findings import diagnose, raised_in
 from autocc._core.shared.grids.integrand import Answer
 
 # The evaluations allowed for a double integral: seconds for a cheap f, and over scipy's most...
@@ -36,7 +34,7 @@ SECOND_PASS_MARGIN = 0.1
 def solve_nested(
     func: Any, descriptions: Any, args: Any, tolerances: Any, vectorized: Any, is_complex: bool
 ) -> Any:
-    """Return the value, the error, the evaluations of f, and a message if there is a complaint."""
+    """Return the value, the error, the evaluations of f, and a `NestedDiagnosis` or None."""
     levels = [Level(description) for description in descriptions]
     nest = Nest(levels, Innermost(func, args, len(levels) - 1, vectorized, is_complex))
     stated = stated_goal(tolerances) or stated_goal(levels[-1].options(args))
@@ -59,24 +57,24 @@ def solve_nested(
             allowed = _allowed(nest, whole, stated is None, tolerances)
     finally:
         end_silence(token)
-    outcome, message = whole.outcome(), None
+    outcome, found = whole.outcome(), None
     if not outcome.error <= allowed < INF:
         if answer and answer.error < outcome.error < INF:
             attempt.spent = int(whole.spent)
             return _from_grid(attempt, answer, levels, is_complex)
-        message = _complaint(levels, whole)
+        found = _diagnose(levels, whole)
     parts = whole.parts()
     if not is_complex:
-        return whole.sign * outcome.value, outcome.error, int(whole.spent), message
+        return whole.sign * outcome.value, outcome.error, int(whole.spent), found
     value = complex(whole.sign * parts[0].value, whole.sign * parts[1].value)
-    return value, complex(parts[0].error, parts[1].error), int(whole.spent), message
+    return value, complex(parts[0].error, parts[1].error), int(whole.spent), found
 
 
 def _from_grid(attempt: Attempt, answer: Answer, levels: list[Level], is_complex: bool) -> Any:
-    message = None if answer.met else complaint_of(attempt, answer, levels)
+    found = None if answer.met else diagnose_grid(attempt, answer, levels)
     if not is_complex:
-        return answer.value, answer.error, attempt.spent, message
-    return answer.value + 0j, complex(answer.error, answer.error), attempt.spent, message
+        return answer.value, answer.error, attempt.spent, found
+    return answer.value + 0j, complex(answer.error, answer.error), attempt.spent, found
 
 
 def _solve(nest: Nest, args: Any, goal: Goal, spent: float) -> Section:
@@ -134,18 +132,13 @@ def _blamed(whole: Section) -> list[Section]:
         chain.append(record.culprit)
 
 
-def _complaint(levels: list[Level], whole: Section) -> Any:
+def _diagnose(levels: list[Level], whole: Section) -> Any:
     chain = _blamed(whole)
     source, outcome = chain[-1], whole.outcome()
-    name, cause = levels[source.depth].name, source.outcome()
-    fixed = ", ".join([f"{levels[part.depth + 1].name} = {part.place!r}" for part in chain[1:]])
-    where = f"the integral over {name}" + (f" at {fixed}" if fixed else "")
+    cause = source.outcome()
+    raised: Any = None
     if outcome.status is Status.BAD_SAMPLES:
-        try:
-            reraise(source, cause)
-        except Exception as error:
-            add_note(error, f"That x stands for {name}, in {where}.")
-            raise
+        raised = raised_in(source, cause)
         outcome.error = INF if cause.status is not Status.BAD_SAMPLES else outcome.error
         for part, inner in zip(whole.parts(), source.parts()):
             part.error = outcome.error
@@ -155,5 +148,6 @@ def _complaint(levels: list[Level], whole: Section) -> Any:
                     part.value *= section.sign
     if cause.status is Status.CONVERGED:  # a tolerance of NaN
         cause.status = Status.NOISE
-    message = re.sub(r"\bx\b", name, scipy_message(cause, InfoOptions(source.limit, False)))
-    return f"{message}\n  This is in {where}. The error of the whole is {outcome.error:.1e}."
+    fixed = [(levels[section.depth + 1].name, section.place) for section in chain[1:]]
+    name = levels[source.depth].name
+    return NestedDiagnosis(diagnose(cause), outcome.error, name, fixed, source.limit, raised)

@@ -21,7 +21,7 @@ from autocc._core.jobs.vector.sharing import Sharing
 from autocc._core.numerics.floats import INF, NAN
 from autocc._core.numerics.rows import Row, to_array
 from autocc._core.reporting.complaints import SINGLE_PRECISION, is_single_precision
-from autocc._core.reporting.findings import explain, reraise
+from autocc._core.reporting.findings import diagnose, reraise
 
 # So many components are open at a time. Each holds a few kilobytes.
 GROUP = 2048
@@ -93,7 +93,7 @@ def solve_vector(f: Any, args: Any, job: Any, pool: Any) -> Any:
         samples.guide.tally.count,
         worst.status if worst else Status.NOISE,
         found.worst_index if worst else None,
-        explain(worst, "limit") if worst else "",
+        diagnose(worst) if worst else None,
         [to_array(row) for row in found.pieces],
     )
 
