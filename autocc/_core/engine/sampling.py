@@ -9,6 +9,7 @@ from autocc._core.engine.models.dead_tails import assess_dead_tail, check_points
 from autocc._core.engine.moves.attempts import AT_ONE_LEVEL
 from autocc._core.engine.panel import Panel, Witnesses
 from autocc._core.engine.run import Move, Run
+from autocc._core.engine.search import landmarks
 from autocc._core.numerics.chebyshev import FIRST_LEVEL, OFF_GRID, PROBE_DEPTH, refined, rule
 from autocc._core.numerics.floats import INF, PI, count_below
 from autocc._core.numerics.ladders import Ladder
@@ -31,10 +32,14 @@ def open_first(run: Run, ends: list[End], scouts: Witnesses | None) -> Asks[None
         panels[0].x = x = [panels[0].map.a]
     roomy = [p for p in panels if p.can_hold(FIRST_LEVEL) and not p.is_dead_tail()]
     witnesses = [panel.map.point(0, OFF_GRID) for panel in roomy]
+    problem = run.problem
+    if problem.probe and not problem.between_seams:
+        for panel in roomy:
+            if panel.map.is_linear():
+                witnesses.extend(landmarks(problem.edges, panel.map.a, panel.map.b))
     raw = yield witnesses + x  # so that f's first argument is an ordinary one, and no probe
-    _hand_out(run, panels, raw, len(roomy))
-    for index, panel in enumerate(roomy):
-        panel.witnesses.add(witnesses[index], raw[index])
+    _hand_out(run, panels, raw, len(witnesses))
+    share_out(panels, witnesses, raw)
     # If the caller's points alone exceed the limit, it applies to the panels added to them.
     run.room -= len(panels) if len(panels) <= run.room else 0
     run.ledger.add(panels)

@@ -121,7 +121,8 @@ def place_tail(run: Run, scouts: Scouts, witnesses: Witnesses) -> Asks[End | Non
     one_sign = not (any(y > 0 for y in scouts.values) and any(y < 0 for y in scouts.values))
     bent = bends(scouts.values[:EVENLY_SPACED])
     centre = lone_knee(bent) if shaped and one_sign and reach == INF else NAN
-    if centre == centre and not isfinite(scouts.limit):
+    # The fit of a heavier tail magnifies any noise in f, and is better kept apart.
+    if centre == centre and not isfinite(scouts.limit) and masses[-1] < FADING * masses[-2]:
         start.grade(side, abs(scouts.unit) * DISTANCES[0] * power(SCOUT_RATIO, centre))
         return None
     knee = first_knee(bent) if one_sign else -1

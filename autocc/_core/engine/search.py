@@ -1,4 +1,4 @@
-"""When every sample is zero, look for the mass before believing it."""
+"""Look for mass where people put it: a glance in a wide range, and a search if all is zero."""
 
 from autocc._core.engine.asks import Asks
 from autocc._core.engine.panel import Witnesses
@@ -10,6 +10,10 @@ from autocc._core.numerics.rows import Row, isfinite, power
 CELLS = 256
 # A range wider than this probably stands for an infinite one.
 WIDE = 100.0
+# Everyday distances. None is a round number, where a formula is likely to have a zero.
+FIRST_LANDMARK = 0.8317
+LANDMARK_RATIO = 7.0
+LAST_LANDMARK = 1000.0
 
 
 def _decades(first: int, last: int, per_decade: float) -> Row:
@@ -28,6 +32,19 @@ SWEEPS: list[Row] = [
     [d for k, d in enumerate(_decades(0, 4, 128)) if k % 4],
     [d for d in _decades(-300, 300, 0.25) if not 1e-13 < d < 1e13],
 ]
+
+
+def landmarks(edges: Row, a: float, b: float) -> Row:
+    """Return points at everyday distances from 0 and the limits, where a panel's nodes are sparse.
+
+    A probe does not show what lies there, if that has a zero at the limit or the origin.
+    """
+    points: Row = []
+    distance = FIRST_LANDMARK
+    while distance * WIDE < b - a < INF and distance < LAST_LANDMARK:
+        points.extend(_around(edges[0], edges[-1], [distance]))
+        distance *= LANDMARK_RATIO
+    return [x for x in points if a < x < b]
 
 
 def search(edges: Row) -> Asks[Witnesses]:

@@ -28,3 +28,24 @@ def test_a_peak_anywhere_in_a_wide_range(centre, scale):
 def test_skirts_that_are_steeper_than_a_normal_density(half):
     value, _ = quad(lambda x: x * x * math.exp(-(x**4)), -half, half)
     assert value == approx(math.gamma(0.75) / 2, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("func", "a", "b", "exact"),
+    [
+        (lambda x: 1 + x**3 * math.exp(-x), 0, 5000, 5006),
+        (lambda x: 1 + x * x * math.exp(-x * x), -700, 900, 1600 + math.sqrt(math.pi) / 2),
+        (
+            lambda x: math.exp((x - 1e4) / 3000) + (1e4 - x) ** 4 * math.exp(x - 1e4),
+            -math.inf,
+            1e4,
+            3024,
+        ),
+    ],
+)
+def test_a_bump_of_everyday_size_that_is_zero_at_a_limit_or_the_origin(func, a, b, exact):
+    assert quad(func, a, b)[0] == approx(exact, rel=1e-11)
+
+
+def test_zeros_all_the_way_to_an_overflow():
+    assert quad(lambda x: max(-x, 0) / math.sinh(x), 0, math.inf) == (0, 0)

@@ -3,7 +3,7 @@
 from autocc._common.status import Status
 from autocc._core.engine.checks.gaps import NEXT_TO_END
 from autocc._core.engine.panel import Panel, Witnesses
-from autocc._core.numerics.floats import INF, NAN, peak_index, smallest
+from autocc._core.numerics.floats import INF, NAN, peak, peak_index, smallest
 from autocc._core.numerics.rows import Row, isfinite
 
 # A tail has died out if it is negligible over this last part of the way from the peak to the edge.
@@ -51,6 +51,8 @@ def _judge(
         if distance <= DEAD_ZONE * min(reaches[0], reaches[1]):
             level = max(level, abs(value))
     at_stake = max(reaches[0], reaches[1]) * max(level, abs(nearest))
+    if len(good.x) and not peak(good.raw) and not isfinite(b - a):
+        at_stake = 0.0  # f is zero all the way to where its formula overflows
     bad = [x for x, value in zip(void.x, void.raw) if not isfinite(value)]
     place, width = (
         bad[len(bad) >> 1] if len(bad) else void.x[peak_index(void.raw)],
