@@ -11,9 +11,8 @@ from autocc._core.engine.panel import Panel, Witnesses, in_order
 from autocc._core.engine.principal import find_principal_value, named_poles
 from autocc._core.engine.run import AUTO, Run
 from autocc._core.engine.sampling import open_first, share_out
-from autocc._core.engine.search import search
+from autocc._core.engine.search import is_blank, search
 from autocc._core.engine.stock import RESTING, can_afford, is_finished, may_rest, rest, take_stock
-from autocc._core.numerics.floats import INF, UNDERFLOW
 
 # Spikes that are negligible as sampled are followed up only so often: they may be rounding.
 MOST_SPIKES = 20
@@ -27,7 +26,7 @@ def solve(run: Run) -> Asks[None]:
     yield from open_first(run, run.weight.prepare(ends), scouts)
     run.budget.charge(run.tally.count - run.spent_before, False)
     yield from converge(run)
-    if run.may_search and _is_blank(run.ledger.panels()):
+    if run.may_search and is_blank(run.ledger.panels()):
         yield from _look_for_mass(run)
     poles = named_poles(run)
     if len(poles):
@@ -87,14 +86,6 @@ def cross_examine(run: Run) -> bool:
     if contradicted:
         run.ledger.reopen()
     return contradicted
-
-
-def _is_blank(panels: list[Panel]) -> bool:
-    """Return whether there are samples, and they are all as good as zero."""
-    for panel in panels:
-        if abs(panel.estimate.value) == INF or (panel.model and panel.model.mass > UNDERFLOW):
-            return False
-    return any(panel.model is not None for panel in panels)
 
 
 def _look_for_mass(run: Run) -> Asks[None]:

@@ -1,7 +1,8 @@
 """Look for mass where people put it: a glance in a wide range, and a search if all is zero."""
 
 from autocc._core.engine.asks import Asks
-from autocc._core.engine.panel import Witnesses
+from autocc._core.engine.goal import RESOLVED
+from autocc._core.engine.panel import Panel, Witnesses
 from autocc._core.numerics.floats import INF, UNDERFLOW, count_below
 from autocc._core.numerics.rows import Row, isfinite, power
 
@@ -45,6 +46,14 @@ def landmarks(edges: Row, a: float, b: float) -> Row:
         points.extend(_around(edges[0], edges[-1], [distance]))
         distance *= LANDMARK_RATIO
     return [x for x in points if a < x < b]
+
+
+def is_blank(panels: list[Panel]) -> bool:
+    """Return whether the samples are all as good as zero, and are no smooth function either."""
+    for panel in panels:
+        if abs(panel.estimate.value) == INF or (panel.model and panel.model.mass > UNDERFLOW):
+            return False
+    return any(p.model and not p.estimate.error < RESOLVED * p.estimate.mass for p in panels)
 
 
 def search(edges: Row) -> Asks[Witnesses]:

@@ -49,3 +49,27 @@ def test_a_bump_of_everyday_size_that_is_zero_at_a_limit_or_the_origin(func, a, 
 
 def test_zeros_all_the_way_to_an_overflow():
     assert quad(lambda x: max(-x, 0) / math.sinh(x), 0, math.inf) == (0, 0)
+
+
+def test_a_faint_side_that_climbs_towards_a_zero_at_the_origin():
+    def moment(x):
+        u = x / 1.5e-4
+        return u * u * math.exp(-u - math.exp(-u))
+
+    exact = 1.5e-4 * (math.pi**2 / 6 + 0.5772156649015329**2)
+    assert quad(moment, -math.inf, math.inf)[0] == approx(exact, rel=1e-10, abs=0)
+
+
+def test_a_smooth_function_at_the_edge_of_underflow_needs_no_search():
+    near, far = (quad(math.exp, a, a + 10, full_output=1)[2]["neval"] for a in (0, -700))
+    assert far <= 2 * near
+
+
+@pytest.mark.parametrize("scale", [1500, 5000, 7e5])
+def test_mass_that_peaks_between_two_rungs_and_dies_in_noise_is_finite(scale):
+    def entropy(x):
+        p = 1 - math.tanh(x / scale)
+        return -p * math.log(p) if p > 0 else 0.0
+
+    exact = scale * (math.pi**2 / 12 - math.log(2) ** 2 / 2)
+    assert quad(entropy, 0, math.inf)[0] == approx(exact, rel=1e-9)

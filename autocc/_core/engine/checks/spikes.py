@@ -14,6 +14,7 @@ from autocc._core.numerics.floats import (
     TINY,
     UNDERFLOW,
     count_below,
+    inward,
     peak,
     smallest,
 )
@@ -63,6 +64,11 @@ def suspect_spike(run: Run, panel: Panel) -> bool:
     place = towering_sample(panel, faint) if (scouted or faint) and not panel.noisy else NAN
     if place == place:
         return _contradict(panel, place)
+    for side in (0, 1):
+        if faint and not panel.noisy and _soars_into_gap(panel, side):
+            estimate.gaps = (estimate.gaps[0], INF) if side else (INF, estimate.gaps[1])
+            estimate.witness, estimate.doubt = estimate.witness + TINY, INF
+            return True
     may_matter = HIDDEN_GAIN * estimate.truncation > run.share
     if not (may_matter and is_untried(panel, SPIKE_FOLLOWED)):
         return False
@@ -90,6 +96,17 @@ def sees_only_skirts(panel: Panel) -> bool:
     if not (underflows or smallest(heights) < FADED * tallest):
         return False
     return isfinite(towering_sample(panel, False))
+
+
+def _soars_into_gap(panel: Panel, side: int) -> bool:
+    """Return whether the nodes climb a skirt towards an end whose gap has not been looked into.
+
+    The probe does not bound what is there: f may have a zero at the end.
+    """
+    gap, heights = panel.gaps[side], [abs(inward(panel.raw, side, k)) for k in range(3)]
+    if panel.ends[side].seam or not panel.is_probed(side) or (gap and gap.dense):
+        return False
+    return max(heights[0], heights[1]) > max(TOWERING * heights[2], UNDERFLOW)
 
 
 def towering_sample(panel: Panel, faint: bool) -> float:

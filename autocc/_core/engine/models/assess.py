@@ -1,6 +1,7 @@
 """Turn a panel's samples into a value and an error, without taking new ones."""
 
 from autocc._core.engine.checks.gaps import gap_error
+from autocc._core.engine.ends import PROBE_ULPS
 from autocc._core.engine.estimate import Estimate
 from autocc._core.engine.goal import SUSPICION
 from autocc._core.engine.models.products import probed_product
@@ -72,6 +73,9 @@ def believe(panel: Panel, model: Model, weight: Weight) -> None:
     for side, end in enumerate(panel.ends):
         if end.found:  # a jump is placed only to the nearest float
             estimate.rounding += gain * placement.grains[side] * abs(inward(panel.values, side, 1))
+        if end.blurred:  # the formula's rounding moves the nearest node, and so a fitted exponent
+            blur = PROBE_ULPS * placement.grains[side]
+            estimate.rounding += gain * blur * abs(inward(panel.values, side, 1))
         if end.remainder:
             value, error = remainder_estimate(panel, model, side, end.remainder)
             estimate.value += value

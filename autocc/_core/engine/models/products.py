@@ -1,6 +1,5 @@
 """The product model t^left (1-t)^right g(t): divide the powers out, integrate g by moments."""
 
-from autocc._core.engine.ends import PROBE_ULPS
 from autocc._core.engine.panel import Panel
 from autocc._core.numerics.floats import INF, ROUNDING, TINY, inward
 from autocc._core.numerics.model import PRODUCT_FIT, Law, Laws, Model
@@ -117,9 +116,6 @@ def _sharpened_product(panel: Panel) -> Model | None:
             return None
     if model.steep and not model.levels_off():  # more nodes will sharpen the exponent too
         model.truncation, model.misfit = model.truncation + model.misfit, 0.0
-    for side in sides:  # the blur moves the nearest node too
-        if panel.ends[side].blurred:
-            model.misfit += PROBE_ULPS * panel.map.grains[side] * abs(inward(panel.values, side, 1))
     return model
 
 

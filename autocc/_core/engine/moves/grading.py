@@ -65,6 +65,8 @@ DEEPEST_X = 1e-200
 CLOSE_SAMPLES = 2.0
 # Rungs that differ by less than this have levelled off: no divergent law grows so slowly.
 LEVEL_OFF = 0.1
+# From one rung to the next, the mass of an end that is nearly divergent keeps more than this share.
+DYING = 0.1
 # A change of law is cut off only if it is this far above the remainder, to leave room for nodes.
 ROOM_BELOW_KNEE = 1e3
 # Never cut further out than this, so that a split always makes progress.
@@ -177,7 +179,15 @@ def _stop_above_noise(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move:
     end, law, depth = panel.ends[side], last_law(rungs), _remainder_depth(panel, side, rungs)
     if law is None:
         return panel.settle(Status.NOISE)
-    plateau = _plateau_depth(panel.gap(side).ladder, rungs)
+    ladder = panel.gap(side).ladder
+    below = sum(d >= rungs.depths[-1] for d in ladder.depths)
+    kept = (
+        divide(ladder.mass(below), rungs.mass(rungs.count() - 1)) if below < ladder.count() else 0.0
+    )
+    if law.exponent < NEARLY_DIVERGENT and 0 < kept < DYING:
+        # Noise does not make f so much smaller: it has peaked between the rungs, and is dying.
+        return (yield from _cut_at(run, panel, side, ladder.depths[below]))
+    plateau = _plateau_depth(ladder, rungs)
     if law.exponent < NEARLY_DIVERGENT and plateau:
         return (yield from _grade_through_noise(run, panel, side, depth, plateau))
     divergent = divergent_law(rungs, False) if law.exponent < NEARLY_DIVERGENT else None
