@@ -1,5 +1,6 @@
 """What an outer integral needs of its inner ones: how accurate, and whether to search."""
 
+from autocc._core.engine.budget import Budget
 from autocc._core.engine.goal import FLOOR, RESOLVED, Goal
 from autocc._core.engine.layout import VAST
 from autocc._core.jobs.nested.sections import InnerRecord, Section
@@ -13,26 +14,52 @@ QUIET = 2.5e-13
 NOISE_SHARE = 0.003
 # A vast range counts as this many times the distance of a sample long: its mass may span decades.
 E_FOLDS = 30.0
+# Inner integrals that fall to this share of the whole are dying away. One that cancels, as 1 - F
+# does, goes from a little above the rounding straight to zero.
+FADED = 1e-8
+# Each sample of an outer integral is an integral, so its unasked digits get only this share more.
+OUTER_PATIENCE = 0.5
+
+
+class OuterBudget(Budget):
+    """The engine's least allowance, of some hundred samples, would be multiplied at each level."""
+
+    def is_spent(self, goal: Goal, will_do: bool) -> bool:
+        if will_do and goal.is_optional():
+            return self.extra > OUTER_PATIENCE * self.needed
+        return super().is_spent(goal, will_do)
 
 
 def inner_goal(outer: Section, record: InnerRecord, x: float, strictness: float) -> Goal:
     """Return the goal of the inner integral at x. Where that adds little, it may be rough."""
-    run, edges = outer.run(), outer.problem.edges
+    run = outer.run()
     goal, value, mass = run.goal, run.ledger.value, run.ledger.mass
     if not 0 < mass < INF:
         value = mass = record.size
     wish = min(goal.aim(value, mass), RESOLVED * mass) if mass else goal.atol
     relative = wish / mass if mass else min(goal.rtol, RESOLVED)
     share = strictness * min(INNER_SHARE, max(NOISE_SHARE, QUIET / max(relative, FLOOR)))
-    length = edges[-1] - edges[0]
-    if not length < VAST:
-        length = E_FOLDS * max(outer.distance(x), record.size_distance or 1.0)
+    length = _length(outer, record, x)
     return Goal(
         share * relative / 2,
         share * wish / length / 2,
         share * goal.fallback_rtol,
         share * goal.fallback_atol / length,
     )
+
+
+def typical_mass(outer: Section, record: InnerRecord, x: float) -> float:
+    """Return the mass that the inner integral at x would have, if that of the whole were even."""
+    run = outer.run()
+    mass = run.ledger.mass if 0 < run.ledger.mass < INF else record.size
+    return (mass + run.outer_mass) / _length(outer, record, x)
+
+
+def _length(outer: Section, record: InnerRecord, x: float) -> float:
+    edges = outer.problem.edges
+    if edges[-1] - edges[0] < VAST:
+        return edges[-1] - edges[0]
+    return E_FOLDS * max(outer.distance(x), record.size_distance or 1.0)
 
 
 def has_faded(record: InnerRecord, x: float) -> bool:
@@ -44,12 +71,12 @@ def note_size(outer: Section, record: InnerRecord, x: float, mass: float) -> Non
     size = mass * outer.distance(x)
     if record.size < size < INF:
         record.size, record.size_place, record.size_distance = size, x, outer.distance(x)
-    if size > FLOOR * record.size and has_faded(record, x):
+    if size > FADED * record.size and has_faded(record, x):
         record.faded = (-INF, INF)
 
 
 def note_fading(outer: Section, record: InnerRecord, x: float, mass: float) -> None:
     """A mass that is tiny, rather than zero, shows that f was followed and did not slip away."""
     length = max(outer.distance(x), record.size_distance)
-    if 0 < mass * length < FLOOR * record.size and not has_faded(record, x):
+    if 0 < mass * length < FADED * record.size and not has_faded(record, x):
         record.faded = (x, record.faded[1]) if x < record.size_place else (record.faded[0], x)

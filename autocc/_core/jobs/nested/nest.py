@@ -12,10 +12,12 @@ from autocc._core.jobs.nested.innermost import Innermost
 from autocc._core.jobs.nested.levels import Level
 from autocc._core.jobs.nested.needs import (
     INNER_SHARE,
+    OuterBudget,
     has_faded,
     inner_goal,
     note_fading,
     note_size,
+    typical_mass,
 )
 from autocc._core.jobs.nested.sections import InnerRecord, Section, has_value, integrate_sizes
 from autocc._core.numerics.floats import INF, NAN
@@ -133,6 +135,7 @@ class Nest:
         if section:
             section.place, section.member, section.remote = x, index, outer.is_remote(x)
             section.allowance, edges = request.allowance, section.problem.edges
+            section.outer_mass = typical_mass(outer, record, x)
             record.marks.cut(x, edges)
             section.searches = outer.searches and not outer.is_searching()
             if section.searches and turn != SEARCHED and edges[-1] - edges[0] > WIDE:
@@ -150,9 +153,9 @@ def _begin(section: Section, depth: int) -> None:
     if section.wanted is None:
         return
     run, goal = section.run(), section.problem.goal
-    run.may_search = run.may_search and section.searches
+    run.may_search, run.outer_mass = run.may_search and section.searches, section.outer_mass
     if depth:
-        own = 1 - INNER_SHARE
+        own, run.budget = 1 - INNER_SHARE, OuterBudget()
         run.goal = Goal(
             own * goal.rtol, own * goal.atol, own * goal.fallback_rtol, own * goal.fallback_atol
         )

@@ -21,6 +21,7 @@ class Section(SteeredTask):
     limit: int = 0  # the caller's, on its panels
     remote: bool = False  # a fixed variable is right next to an end, or far out
     searches: bool = True  # for mass, if every sample is zero
+    outer_mass: float = 0.0  # beside which its own may be negligible
     allowance: float = 0.0  # of evaluations of f, for it and all within it
     spent: float = 0.0
     inner: "InnerRecord | None" = None

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from autocc._core.numerics.floats import INF, UNDERFLOW, inward
+from autocc._core.numerics.floats import INF, UNDERFLOW, inward, off_whole
 from autocc._core.numerics.rows import Row, absolute_dot, dot, from_array, log, multiply, to_array
 from autocc._core.shared.grids.decay import Decay, line_decay
 from autocc._core.shared.grids.integrand import Integrand
@@ -15,6 +15,8 @@ IMAGINARY_SHARE = 0.7390851332151607
 VANISHING = 1e-6
 # The smooth factor may lower the order that two samples show by this much.
 ORDER_SLACK = 0.3
+# The next term, half a power higher, may move the exponent that three show by this much.
+ROOT_SLACK = 0.1
 
 
 class Line:
@@ -56,6 +58,16 @@ class Line:
             error += abs(dot(self.values, level.probe_miss[1]))
         return level.gap * error
 
+    def has_root(self, side: int) -> bool:
+        """Return whether three nodes vanish like an odd power of the square root, as at a rim."""
+        t = self.piece.tables().t
+        logs = [log(abs(inward(self.values, side, node))) for node in range(1, 4)]
+        near, far = (logs[1] - logs[0]) / (t[2] - t[1]), (logs[2] - logs[1]) / (t[3] - t[2])
+        exponent = (near - far) / (
+            log(t[2] / t[1]) / (t[2] - t[1]) - log(t[3] / t[2]) / (t[3] - t[2])
+        )
+        return 0 < exponent < HIGHEST_ORDER and off_whole(exponent - 0.5) < ROOT_SLACK
+
     def order(self, side: int) -> int:
         """Return the whole power of the depth that the samples surely vanish like."""
         probe, first = abs(inward(self.values, side, 0)), abs(inward(self.values, side, 1))
@@ -65,7 +77,8 @@ class Line:
         if not min(first, second) > UNDERFLOW:
             return HIGHEST_ORDER
         order = int(max(log(second / first) / log(t[2] / t[1]) + ORDER_SLACK, 0.0))
-        if not order and self.piece.powers[side] > 1:
+        end = self.piece.map.b if side else self.piece.map.a
+        if not order and self.piece.powers[side] > 1 and 0 < abs(end) < INF:
             return BLURRED
         return min(order, HIGHEST_ORDER)
 

@@ -5,57 +5,12 @@ from typing import TypeAlias
 from autocc._core.engine.ends import PROBE_ULPS
 from autocc._core.engine.maps import Map
 from autocc._core.numerics.floats import INF, LARGEST, PI
-from autocc._core.numerics.rows import Row, expm1, log1p, power, sin, sqrt, ulp
+from autocc._core.numerics.rows import Row, expm1, log1p, power, sin, ulp
 from autocc._core.shared.grids.decay import Decay
 from autocc._core.shared.grids.tables import Tables, tables_of
 
 # A whole axis has no fewer nodes than a nest would begin with.
 LEAST_SIZE = 16
-
-
-class WholeLine(Map):
-    """Both tails at once, each as `Reciprocal` has it."""
-
-    name = "whole line"
-    _centre: float
-    _spread: float
-
-    def __init__(self, centre: float, spread: float) -> None:
-        self.a, self.b, self.anchor, self.scale = -INF, INF, centre, 1.0
-        self.grains, self._centre, self._spread = (0.0, 0.0), centre, spread
-
-    def place(self, t: Row, u: Row) -> Row:
-        centre, spread = self._centre, self._spread
-        return [centre + spread * (left - right) / (left * right) for left, right in zip(t, u)]
-
-    def weigh(self, points: Row, values: Row) -> Row:
-        return [self._density(x) * value for x, value in zip(points, values)]
-
-    def _density(self, x: float) -> float:
-        z = (x - self._centre) / self._spread
-        root = sqrt(z * z + 4)
-        return self._spread * root * (root + 2)
-
-
-class Tilted(Map):
-    """A Möbius map, which puts the middle node at a given share of the stretch."""
-
-    name = "tilted"
-    _odds: float
-
-    def __init__(self, a: float, b: float, share: float) -> None:
-        super().__init__(a, b)
-        self._odds = share / (1 - share)
-
-    def place(self, t: Row, u: Row) -> Row:
-        a, b, odds = self.a, self.b, self._odds
-        return [(a * right + b * odds * left) / (right + odds * left) for left, right in zip(t, u)]
-
-    def weigh(self, points: Row, values: Row) -> Row:
-        return [self._density(x) * value for x, value in zip(points, values)]
-
-    def _density(self, x: float) -> float:
-        return (self.depth(0, x) + self._odds * self.depth(1, x)) ** 2 / self._odds
 
 
 class Piece:

@@ -7,7 +7,7 @@ from autocc._core.calling.single import finish
 from autocc._core.calling.task import Task
 from autocc._core.calling.values import Values
 from autocc._core.engine.ends import End
-from autocc._core.engine.maps import Logarithmic, Map, Reciprocal
+from autocc._core.engine.maps import Map, Reciprocal
 from autocc._core.engine.outcome import Outcome
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Problem
@@ -17,7 +17,8 @@ from autocc._core.numerics.rows import Row, argsort, floor, sqrt
 from autocc._core.shared.grids.decay import rounded_size
 from autocc._core.shared.grids.integrand import Integrand
 from autocc._core.shared.grids.lines import no_points, through, values_at
-from autocc._core.shared.grids.pieces import LEAST_SIZE, Axis, Piece, WholeLine
+from autocc._core.shared.grids.pieces import LEAST_SIZE, Axis, Piece
+from autocc._core.shared.grids.spacings import Hyperbolic, WholeLine
 from autocc._core.shared.grids.tables import HIGHEST_ORDER
 
 # A line that costs the engine more than this has more detail than a grid could hold.
@@ -29,15 +30,15 @@ FLATTENED = 7.0
 # ...if this power will do.
 HIGHEST_POWER = 24
 # The stretch that holds the mass is widened by this share on either side, for other lines' sake.
-MARGIN = 0.1
+MARGIN = 0.05
 # A finite end is cut off only if that saves this share of the range.
 WORTH_TRIMMING = 0.15
 # A tail that still matters so many spreads from the middle of the mass falls like a power.
 LONG_TAIL = 1e3
-# Nodes are graded towards an end if half of the mass is within this share of the piece from it...
-LOPSIDED = 0.03
-# ...and evenly spaced up to so many times that distance.
-EVEN_PART = 6.0
+# Nodes are evenly spaced to so many times the width of the middle half of the mass...
+EVEN_PART = 2.0
+# ...if the piece is more than so many times as long as that.
+WORTH_GRADING = 3.0
 # The level of a tail in which f has died out.
 TAIL_SIZE = 4
 
@@ -160,20 +161,14 @@ def _stretch(a: float, b: float, spread: Spread, negligible: float, trims: bool)
     saving = WORTH_TRIMMING * (b - a if b - a < INF else high - low)
     low = low if trims and low - a > saving else a
     high = high if trims and b - high > saving else b
-    pieces = [Piece(_core_map(low, high, middle))]
+    pieces = [Piece(Map(low, high))]
+    if 0 < WORTH_GRADING * EVEN_PART * width < high - low:
+        pieces[0].map = Hyperbolic(low, high, middle, EVEN_PART * width)
     if low > a:
         pieces.insert(0, _quiet(a, low, (middle - low) / 2))
     if high < b:
         pieces.append(_quiet(high, b, (high - middle) / 2))
     return pieces
-
-
-def _core_map(a: float, b: float, middle: float) -> Map:
-    if 0 < middle - a < LOPSIDED * (b - a) and a - (middle - a) < a:
-        return Logarithmic(a, b, a - EVEN_PART * (middle - a))
-    if 0 < b - middle < LOPSIDED * (b - a) and b + (b - middle) > b:
-        return Logarithmic(a, b, b + EVEN_PART * (b - middle))
-    return Map(a, b)
 
 
 def _quiet(a: float, b: float, scale: float) -> Piece:

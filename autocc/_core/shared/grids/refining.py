@@ -17,7 +17,7 @@ from autocc._core.shared.grids.integrand import (
     Integrand,
     aims_of,
 )
-from autocc._core.shared.grids.pieces import LEAST_SIZE, Axis, Piece, count_points
+from autocc._core.shared.grids.pieces import Axis, Piece, count_points
 from autocc._core.shared.grids.tensor import Tensor
 
 # A tensor grid is held whole, in a few arrays of this many floats.
@@ -28,6 +28,8 @@ MOST_GRIDS = 3
 SLACK = 300.0
 # A decay is not extrapolated to more than this many times its level.
 FURTHEST = 3.0
+# The level for a quiet piece that proves to hold mass.
+WOKEN_SIZE = 24
 # A witness may be missed by this many times the mean error, which is not spread evenly.
 WITNESS_SLACK = 30.0
 # Trouble is local if the roughness at one node is this many times the median.
@@ -187,9 +189,9 @@ def _resize(findings: list[_Finding], axes: list[Axis], target: float) -> float:
     """Grow the pieces that miss their share. Return the points, or infinity if there is no hope."""
     for finding in findings:
         piece, decay = finding.piece, finding.decay
-        if finding.doubt() <= target:
+        if finding.doubt() <= (target if decay else FORESIGHT * FORESIGHT * target):
             continue
-        size = float(max(2 * piece.n, LEAST_SIZE))
+        size = float(max(2 * piece.n, WOKEN_SIZE))
         if decay and not decay.flat:
             size = decay.size_for(FORESIGHT * target * decay.error / finding.doubt())
         elif finding.noisy and finding.error < sqrt(INNOCENT):  # a wave would be higher

@@ -12,9 +12,10 @@ from autocc._core.shared.grids.decay import INNOCENT, LARGEST_SIZE, SAFETY, Deca
 from autocc._core.shared.grids.hierarchy import PAIRS
 from autocc._core.shared.grids.integrand import Integrand
 from autocc._core.shared.grids.lines import Line, sample_lines
-from autocc._core.shared.grids.pieces import Axis, Piece, Tilted
+from autocc._core.shared.grids.pieces import Axis, Piece
 from autocc._core.shared.grids.pilots import Spread, blind_axis, fly_pilot, lay_out
-from autocc._core.shared.grids.tables import generic_share
+from autocc._core.shared.grids.spacings import Tilted
+from autocc._core.shared.grids.tables import HIGHEST_ORDER, generic_share
 
 # A range that holds 0 and is wider than this probably has its mass near 0.
 ROOMY = 20.0
@@ -27,7 +28,7 @@ TRIAL_SIZE = 48
 # Coefficients that fall by less than this over a quarter are not worth a second level.
 PROMISING = 0.15
 # The second line through the box passes through this quantile of each axis's mass.
-OFF_CENTRE = 0.83
+OFF_CENTRE = 0.9993
 
 
 def anchor_in(a: float, b: float, variable: int) -> float:
@@ -58,14 +59,17 @@ class Survey:
 
     def run(self) -> bool:
         """Return whether every axis has a plan. Most need only one look, which all take at once."""
-        ranges, lines = self._integrand.ranges, self._first_lines()
-        self._lines = lines
-        if len(lines):
-            sample_lines(self._integrand, lines)
+        ranges = self._integrand.ranges
+        self._lines = self._first_lines()
+        self._look(self._lines)
+        self._take_roots()
+        plain: list[Line] = []
         unplanned: list[int] = []
         for variable in range(len(ranges) - 1, -1, -1):
-            own = [line for line in lines if line.variable == variable]
-            if not (len(own) and self._learn(own, False)):
+            own = [line for line in self._lines if line.variable == variable]
+            if len(own) and self._learn(own, False):
+                plain.extend(own)
+            else:
                 unplanned.append(variable)
         planned = True
         for variable in unplanned:
@@ -77,7 +81,36 @@ class Survey:
                 if not len(self.axes[variable]):
                     self.axes[variable] = blind_axis(ranges[variable].edges)
                 self.unresolved += self._shortfall(variable, outcome)
+        if len(unplanned):
+            self._look_again([line for line in plain if self._is_vast_beyond(line.variable)])
         return planned
+
+    def _look(self, lines: list[Line]) -> None:
+        if len(lines):
+            sample_lines(self._integrand, lines)
+
+    def _take_roots(self) -> None:
+        """Square roots at the ends are so common, from curved limits, that they need no pilot."""
+        rooted: list[Line] = []
+        for line in self._lines:
+            left, right = line.has_root(0), line.has_root(1)
+            if left or right:
+                line.piece.powers = (1 + int(left), 1 + int(right))
+                line.piece.orders = (HIGHEST_ORDER * int(left), HIGHEST_ORDER * int(right))
+                rooted.append(line)
+        self._look(rooted)
+
+    def _is_vast_beyond(self, variable: int) -> bool:
+        return any(piece.is_tail() for axis in self.axes[variable + 1 :] for piece in axis)
+
+    def _look_again(self, lines: list[Line]) -> None:
+        """A range that grows with an infinite one has most detail far out in that."""
+        second = self._second_anchor()
+        others = [Line(line.piece, line.variable, second) for line in lines]
+        self._look(others)
+        for line in others:
+            if UNDERFLOW < line.mass < INF:
+                _keep_slower(line.piece, line.decay(line.mass))
 
     def wish(self) -> float:
         """Return the error that is aimed at, as a share of the mass."""
@@ -90,7 +123,7 @@ class Survey:
 
     def _tilted(self, piece: Piece) -> Piece:
         for line in self._lines:
-            if line.piece is piece and UNDERFLOW < line.mass < INF:
+            if line.piece is piece and not piece.is_powered() and UNDERFLOW < line.mass < INF:
                 return Piece(Tilted(piece.map.a, piece.map.b, line.median()))
         return piece
 
@@ -181,10 +214,11 @@ class Survey:
                 piece.n = n
                 lines.append(Line(piece, variable, self._anchor))
             others = [Line(piece, variable, second) for piece in pieces]
-            sample_lines(self._integrand, lines + others)
+            quiet = [Line(piece, variable, second) for piece in axis if piece.quiet]
+            sample_lines(self._integrand, lines + others + quiet)
             mass = sum(line.mass for line in others)
-            if not mass < INF:
-                return False
+            if not sum(line.mass for line in quiet) <= max(mass, INNOCENT * outcome.mass) < INF:
+                return False  # the mass has moved out of the piece that was laid out for it
             rivals = [line.decay(max(mass, outcome.mass)) for line in others]
             suited = all(self._will_do(line, decay, True) for line, decay in zip(others, rivals))
             if suited and self._learn(lines, True):
@@ -197,8 +231,7 @@ class Survey:
             own = piece.decay
             assert own
             error += own.error
-            if rival.size_for(INNOCENT) > own.size_for(INNOCENT):
-                piece.decay = rival
+            _keep_slower(piece, rival)
         # The pilot may have found what these nodes pass over.
         return abs(sum(line.mean for line in lines) - outcome.value) <= error * outcome.mass
 
@@ -209,6 +242,12 @@ class Survey:
                 a, b, x = problem.edges[0], problem.edges[-1], second[variable]
                 second[variable] = x + generic_share(variable + 2) * min(b - x, x - a, 2 * abs(x))
         return second
+
+
+def _keep_slower(piece: Piece, rival: Decay) -> None:
+    own = piece.decay
+    if own and own.size_for(INNOCENT) < rival.size_for(INNOCENT) < LARGEST_SIZE:
+        piece.decay = rival
 
 
 def _is_stuck(decay: Decay) -> bool:
