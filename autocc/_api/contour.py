@@ -19,6 +19,7 @@ from autocc._core.engine.goal import DEFAULT_TOL, FLOOR
 
 # The sides first aim at this share of the tolerance, which allows for a little cancellation.
 FIRST_SHARE = 0.1
+UNTURN = 1 / (1 + 1j)
 
 Solver = Callable[[Any, float, float, Any, Options], Solved]
 
@@ -30,18 +31,20 @@ def along_path(
     atol, budget = tolerance(options.atol, "atol"), count_limit(options.max_evals, "max_evals")
     spent = 0
 
-    def solve_side(index: int, tol: float) -> Solved:
+    def solve_side(index: int, of_tol: float) -> Solved:
         nonlocal spent
         side = sides[index]
         share = atol / len(sides) / abs(side.direction)
-        own = options._replace(tol=tol, atol=share, points=None, max_evals=max(budget - spent, 1))
+        own = options._replace(
+            atol=share, points=None, max_evals=max(budget - spent, 1), side_share=of_tol
+        )
         run = solve(AlongSide(func, side), *side.limits, exponents[index], own)
         if run.raised:
             run.raised.throw(f"z = {side.place(run.raised.x)!r}")
         spent += run.neval
         return run
 
-    runs = [solve_side(index, FIRST_SHARE * rtol) for index in range(len(sides))]
+    runs = [solve_side(index, FIRST_SHARE) for index in range(len(sides))]
     whole = _joined(sides, runs, rtol, atol, spent, options.log)
     for index, run in enumerate(runs):
         # They cancel, as round a closed path, so each needs all the digits that it can give.
@@ -68,6 +71,7 @@ def _joined(
     for side, run in zip(sides, runs, strict=True):
         result = run.result(in_logs)
         factor = side.direction * math.exp(min(run.shift - shift, 0.0))
+        factor *= UNTURN if run.is_turned else 1
         own_error = abs(factor) * result.error if result.error < math.inf else result.error
         value, error = value + _times(factor, result.value), error + own_error
         mass += abs(factor) * run.mass
@@ -79,6 +83,7 @@ def _joined(
         caption = (
             f"from {side.start} to {side.stop}, as x goes from {side.limits[0]} to {side.limits[1]}"
         )
+        caption = f"times (1+1j), {caption}" if run.is_turned else caption
         views.append(View(caption, result, abs(factor), run.shift))
         if not result.success:
             failures.append(_in_the_plane(run.diagnosis, side, own_error))

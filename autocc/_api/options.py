@@ -13,3 +13,4 @@ class Options(NamedTuple):
     max_evals: Any
     probe: Any
     log: Any = False
+    side_share: float | None = None  # of `tol`, if this is one side of a complex path

@@ -20,10 +20,11 @@ class Solved(NamedTuple):
     sign: float
     mass: float  # the integral of |f|
     shift: float  # the log of the unit of all these sizes
+    is_turned: bool  # they are those of (1 + i) f
     raised: Raised | None
 
     def result(self, in_logs: bool) -> Result:
-        value, error, neval, found, panels, laws, trace, sign, _, shift, _ = self
+        value, error, neval, found, panels, laws, trace, sign, _, shift, _, _ = self
         reports = tuple([PanelReport(*row[:6], _Details(row[6:])) for row in panels])  # type: ignore[call-arg]
         places, status = tuple([Singularity(*law) for law in laws]), found.status
         message = MET

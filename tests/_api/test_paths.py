@@ -91,3 +91,27 @@ def test_diagnostics():
 def test_bad_input_is_named(bad):
     with pytest.raises((TypeError, ValueError), match=rf"\b{next(iter(bad))}\b"):
         integrate(**{"func": np.exp, "a": 0, "b": 1j} | bad)
+
+
+@pytest.mark.parametrize("end", [1e-3 + 1e-3j, 3e-3 + 1e-2j, 1e-4 + 2e-5j])
+@pytest.mark.parametrize("tol", [None, 1e-12])
+@pytest.mark.parametrize(
+    ("f", "series"),
+    [
+        (
+            lambda z: (np.exp(z) - 1 - z) / z**2,
+            lambda z: z / 2 + z**2 / 12 + z**3 / 72 + z**4 / 480,
+        ),
+        (lambda z: (z - np.sin(z)) / z**3, lambda z: z / 6 - z**3 / 360 + z**5 / 25200),
+    ],
+)
+def test_a_faint_part_with_the_rounding_of_the_whole_is_only_noise(f, series, end, tol):
+    result = integrate(f, 0j, end, tol=tol)
+    assert result.status is Status.NOISE and result.neval < 2000
+    assert abs(result.value - series(end)) <= result.error < 1e-8
+
+
+def test_a_faint_part_that_is_clean_stays_right():
+    result = integrate(np.exp, 1e-3j, 1 + 1e-3j)
+    assert result.success and abs(result.value - (math.e - 1) * np.exp(1e-3j)) <= result.error
+    assert sum(panel.value for panel in result.panels) == pytest.approx(result.value, rel=1e-14)

@@ -20,6 +20,8 @@ from autocc._core.numerics.rows import Row, advance, check_signals, sqrt
 NEAR_END = 2e-3
 # ...and go about this far out on a half line.
 FAR_OUT = 200.0
+# A part below this share of the other has lost two digits more than the whole has.
+LOPSIDED = 0.01
 
 DRIVER: Callable[[Run], Asks[None]] = solve
 
@@ -32,6 +34,8 @@ class Task:
     both_parts: bool = False  # integrate the imaginary part even if no value is complex
     keeps_panels: bool = True  # in its outcomes; a batch drops them, to stay in the cache
     wanted: Row | None = None  # None once it has ended
+    may_turn: bool = False  # f may be multiplied by 1 + i...
+    is_turned: bool = False  # ...and is
     failures: dict[float, Any] | None = None  # what f raised, where a sample is missing
     real: Outcome | None = None
     imaginary: Outcome | None = None
@@ -42,6 +46,7 @@ class Task:
     _asked: Row | None = None  # the engine's whole request, if some of it is not `wanted`
     _imaginary_parts: dict[float, float] | None = None
     _has_imaginary: bool = False
+    _is_fresh: bool = False  # it has had no values yet
 
     def __init__(self, problem: Problem, budget: int) -> None:
         self.problem, self.budget, self.tally = problem, budget, Tally()
@@ -49,6 +54,7 @@ class Task:
     def start(self) -> None:
         """Begin, or begin again. What was spent before stays on the bill."""
         self.real = self.imaginary = self.failures = None
+        self._is_fresh, self.is_turned = True, False
         self._imaginary_parts, self._has_imaginary = {} if self.both_parts else None, False
         if self.problem.weight.foregone is not None:
             self.real = foregone(self.problem.weight.foregone)
@@ -88,6 +94,13 @@ class Task:
 
     def answer(self, values: Row, imaginary: Row | None) -> None:
         """Take f's values at the wanted points, and go on until more are wanted."""
+        if self.may_turn and self._is_fresh and imaginary is not None:
+            self.is_turned = _is_lopsided(values, imaginary)
+        self._is_fresh = False
+        if self.is_turned:
+            parts = [0.0] * len(values) if imaginary is None else imaginary
+            imaginary = [x + y for x, y in zip(values, parts)]
+            values = [x - y for x, y in zip(values, parts)]
         if imaginary is not None or self._imaginary_parts is not None:
             self._keep_imaginary(values, imaginary)
         self._resume(values if self._asked is None else self._completed(self._asked, values))
@@ -131,8 +144,9 @@ class Task:
         if outcome.error < aim < INF:
             atol = aim * sqrt(1 - (outcome.error / aim) ** 2)
         blank = not outcome.mass and not self._has_imaginary
+        beside = abs(outcome.value) if outcome.error < abs(outcome.value) else 0.0
         self._begin(
-            Goal(goal.rtol, atol, goal.fallback_rtol, goal.fallback_atol),
+            Goal(goal.rtol, atol, goal.fallback_rtol, goal.fallback_atol, beside),
             self._may_search and blank,
         )
         return True
@@ -166,3 +180,14 @@ class Task:
                 values[index] = fresh[taken]
                 taken += 1
         return values
+
+
+def _is_lopsided(real: Row, imaginary: Row) -> bool:
+    """Return whether one part is mostly faint beside the other.
+
+    It still has the rounding of the whole, which beside its own size passes for steps or a pole.
+    """
+    count = 0
+    for x, y in zip(real, imaginary):
+        count += 0 < min(abs(x), abs(y)) < LOPSIDED * max(abs(x), abs(y))
+    return 2 * count > len(real)

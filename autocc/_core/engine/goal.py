@@ -27,12 +27,14 @@ class Goal:
     atol: float = 0.0
     fallback_rtol: float = 0.0
     fallback_atol: float = 0.0
+    beside: float = 0.0  # the size of a complex integral's other part, if that is known
 
     def aim(self, value: float, mass: float) -> float:
         return max(self.rtol * abs(value), self.atol, FLOOR * mass)
 
     def acceptable(self, value: float, mass: float) -> float:
-        return max(self.aim(value, mass), self.fallback_rtol * abs(value), self.fallback_atol)
+        size = max(abs(value), self.beside)
+        return max(self.aim(value, mass), self.fallback_rtol * size, self.fallback_atol)
 
     def is_exacting(self) -> bool:
         return self.rtol < LOOSE and not self.atol

@@ -16,10 +16,18 @@ def solve_one(
     start, stop, settings = limit_value(a, "a"), limit_value(b, "b"), Settings(options)
     caller = choose_caller(func, args, options.vectorized, True, pool)
     task = settings.task(settings.problem(start, stop, exponents))
+    if options.side_share is not None:
+        settings.goal.rtol *= float(options.side_share)
+        task.may_turn = True
     settings.weigh(task.problem, wvar)
     run_task(task, caller)
     raised = raised_in(task, task.outcome())
     if raised is None and task.imaginary:
         raised = raised_in(task, task.imaginary)
     mass = task.outcome().mass + (task.imaginary.mass if task.imaginary else 0.0)
-    return summarise(task, -1.0 if start > stop else 1.0) + (mass, shift_of(task), raised)
+    return summarise(task, -1.0 if start > stop else 1.0) + (
+        mass,
+        shift_of(task),
+        task.is_turned,
+        raised,
+    )
