@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from autocc._api.engine import solve_cells
 from autocc._api.messages import MET, Terms, explain
@@ -45,6 +46,10 @@ class Antiderivative:
     _tables: list[Table] = attrs.field(repr=False)
     _heads: list[Table] = attrs.field(repr=False)
 
+    @overload
+    def __call__(self, x: NDArray[Any] | list[Any] | tuple[Any, ...]) -> NDArray[Any]: ...
+    @overload
+    def __call__(self, x: Any) -> Any: ...
     def __call__(self, x: Any) -> Any:
         """Return the integral from `a` to x: a number, or an array of the shape of x."""
         points = self._read(x)

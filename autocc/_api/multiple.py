@@ -1,7 +1,7 @@
 """The fronts that stand in for scipy's dblquad, tplquad and nquad."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, overload
 
 from autocc._api.engine import solve_nested
 from autocc._api.messages import nested_message, place_in_nest, warn
@@ -17,6 +17,20 @@ class _Variable(NamedTuple):
     outermost_first: int = 0
 
 
+# fmt: off
+@overload
+def dblquad(
+    func: Any, a: Any, b: Any, gfun: Any, hfun: Any, args: Any = ..., epsabs: Any = ...,
+    epsrel: Any = ..., *, tol: float | None = ..., vectorized: bool | None = ...,
+    complex_func: Literal[False] = ...,
+) -> tuple[float, float]: ...
+@overload
+def dblquad(
+    func: Any, a: Any, b: Any, gfun: Any, hfun: Any, args: Any = ..., epsabs: Any = ...,
+    epsrel: Any = ..., *, tol: float | None = ..., vectorized: bool | None = ...,
+    complex_func: bool,
+) -> tuple[complex, complex]: ...
+# fmt: on
 def dblquad(
     func: Any,
     a: Any,
@@ -76,6 +90,20 @@ def dblquad(
     return _solve(func, variables, args, tolerances, vectorized, complex_func)[:2]
 
 
+# fmt: off
+@overload
+def tplquad(
+    func: Any, a: Any, b: Any, gfun: Any, hfun: Any, qfun: Any, rfun: Any, args: Any = ...,
+    epsabs: Any = ..., epsrel: Any = ..., *, tol: float | None = ..., vectorized: bool | None = ...,
+    complex_func: Literal[False] = ...,
+) -> tuple[float, float]: ...
+@overload
+def tplquad(
+    func: Any, a: Any, b: Any, gfun: Any, hfun: Any, qfun: Any, rfun: Any, args: Any = ...,
+    epsabs: Any = ..., epsrel: Any = ..., *, tol: float | None = ..., vectorized: bool | None = ...,
+    complex_func: bool,
+) -> tuple[complex, complex]: ...
+# fmt: on
 def tplquad(
     func: Any,
     a: Any,
@@ -124,12 +152,39 @@ def tplquad(
     return _solve(func, variables, args, tolerances, vectorized, complex_func)[:2]
 
 
+# fmt: off
+@overload
+def nquad(
+    func: Any, ranges: Any, args: Any = ..., opts: Any = ..., full_output: Literal[0, False] = ...,
+    *, tol: float | None = ..., vectorized: bool | None = ..., complex_func: Literal[False] = ...,
+) -> tuple[float, float]: ...
+@overload
+def nquad(
+    func: Any, ranges: Any, args: Any = ..., opts: Any = ..., full_output: Literal[0, False] = ...,
+    *, tol: float | None = ..., vectorized: bool | None = ..., complex_func: bool,
+) -> tuple[complex, complex]: ...
+@overload
+def nquad(
+    func: Any, ranges: Any, args: Any = ..., opts: Any = ..., full_output: Literal[1, True] = ...,
+    *, tol: float | None = ..., vectorized: bool | None = ..., complex_func: Literal[False] = ...,
+) -> tuple[float, float, dict[str, int]]: ...
+@overload
+def nquad(
+    func: Any, ranges: Any, args: Any = ..., opts: Any = ..., full_output: Literal[1, True] = ...,
+    *, tol: float | None = ..., vectorized: bool | None = ..., complex_func: bool,
+) -> tuple[complex, complex, dict[str, int]]: ...
+@overload
+def nquad(
+    func: Any, ranges: Any, args: Any = ..., opts: Any = ..., full_output: int = ..., *,
+    tol: float | None = ..., vectorized: bool | None = ..., complex_func: bool = ...,
+) -> tuple[Any, ...]: ...
+# fmt: on
 def nquad(
     func: Any,
     ranges: Any,
     args: Any = None,
     opts: Any = None,
-    full_output: bool = False,
+    full_output: int = False,
     *,
     tol: float | None = None,
     vectorized: bool | None = None,

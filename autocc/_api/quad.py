@@ -1,11 +1,69 @@
 """The front that stands in for scipy's quad."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from autocc._api.engine import solve_quad
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+Laws = Mapping[Any, Any] | None
+Off = Literal[0, False]
+On = Literal[1, True]
+More = tuple[Any, ...]  # such as the message, which only a failure has
+
+
+# fmt: off
+@overload
+def quad(
+    func: Any, a: Any, b: Any, args: Any = ..., full_output: Off = ..., epsabs: Any = ...,
+    epsrel: Any = ..., limit: Any = ..., points: Any = ..., weight: str | None = ...,
+    wvar: Any = ..., wopts: Any = ..., maxp1: int = ..., limlst: int = ...,
+    complex_func: Literal[False] = ..., *, tol: float | None = ..., exponents: Laws = ...,
+    vectorized: bool | None = ..., method: str = ..., probe: bool = ...,
+) -> tuple[float, float]: ...
+@overload
+def quad(
+    func: Any, a: Any, b: Any, args: Any = ..., full_output: Off = ..., epsabs: Any = ...,
+    epsrel: Any = ..., limit: Any = ..., points: Any = ..., weight: str | None = ...,
+    wvar: Any = ..., wopts: Any = ..., maxp1: int = ..., limlst: int = ..., *,
+    complex_func: Literal[True], tol: float | None = ..., exponents: Laws = ...,
+    vectorized: bool | None = ..., method: str = ..., probe: bool = ...,
+) -> tuple[complex, complex]: ...
+@overload
+def quad(
+    func: Any, a: Any, b: Any, args: Any = ..., full_output: On = ..., epsabs: Any = ...,
+    epsrel: Any = ..., limit: Any = ..., points: Any = ..., weight: str | None = ...,
+    wvar: Any = ..., wopts: Any = ..., maxp1: int = ..., limlst: int = ...,
+    complex_func: Literal[False] = ..., *, tol: float | None = ..., exponents: Laws = ...,
+    vectorized: bool | None = ..., method: str = ..., probe: bool = ...,
+) -> "tuple[float, float, dict[str, Any], Unpack[More]]": ...
+@overload
+def quad(
+    func: Any, a: Any, b: Any, args: Any = ..., full_output: On = ..., epsabs: Any = ...,
+    epsrel: Any = ..., limit: Any = ..., points: Any = ..., weight: str | None = ...,
+    wvar: Any = ..., wopts: Any = ..., maxp1: int = ..., limlst: int = ..., *,
+    complex_func: Literal[True], tol: float | None = ..., exponents: Laws = ...,
+    vectorized: bool | None = ..., method: str = ..., probe: bool = ...,
+) -> tuple[complex, complex, dict[str, Any]]: ...
+@overload
+def quad(
+    func: Any, a: Any, b: Any, args: Any = ..., full_output: int = ..., epsabs: Any = ...,
+    epsrel: Any = ..., limit: Any = ..., points: Any = ..., weight: str | None = ...,
+    wvar: Any = ..., wopts: Any = ..., maxp1: int = ..., limlst: int = ...,
+    complex_func: Literal[False] = ..., *, tol: float | None = ..., exponents: Laws = ...,
+    vectorized: bool | None = ..., method: str = ..., probe: bool = ...,
+) -> "tuple[float, float, Unpack[More]]": ...
+@overload
+def quad(
+    func: Any, a: Any, b: Any, args: Any = ..., full_output: int = ..., epsabs: Any = ...,
+    epsrel: Any = ..., limit: Any = ..., points: Any = ..., weight: str | None = ...,
+    wvar: Any = ..., wopts: Any = ..., maxp1: int = ..., limlst: int = ...,
+    complex_func: bool = ..., *, tol: float | None = ..., exponents: Laws = ...,
+    vectorized: bool | None = ..., method: str = ..., probe: bool = ...,
+) -> tuple[Any, ...]: ...
+# fmt: on
 def quad(
     func: Any,
     a: Any,

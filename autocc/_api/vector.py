@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, overload
 
 import attrs
 import numpy as np
@@ -101,6 +101,32 @@ class _Job:
         return lambda k: {x: tuple(part[k] for part in law) for x, law in columns.items()}
 
 
+# fmt: off
+@overload
+def quad_vec(
+    f: Any, a: Any, b: Any, epsabs: Any = ..., epsrel: Any = ..., norm: Any = ...,
+    cache_size: float = ..., limit: Any = ..., workers: Workers = ..., points: Any = ...,
+    quadrature: str | None = ..., full_output: Literal[0, False] = ..., *, args: Any = ...,
+    tol: float | None = ..., exponents: Mapping[Any, Any] | None = ...,
+    vectorized: bool | None = ...,
+) -> tuple[NDArray[Any], float]: ...
+@overload
+def quad_vec(
+    f: Any, a: Any, b: Any, epsabs: Any = ..., epsrel: Any = ..., norm: Any = ...,
+    cache_size: float = ..., limit: Any = ..., workers: Workers = ..., points: Any = ...,
+    quadrature: str | None = ..., full_output: Literal[1, True] = ..., *, args: Any = ...,
+    tol: float | None = ..., exponents: Mapping[Any, Any] | None = ...,
+    vectorized: bool | None = ...,
+) -> tuple[NDArray[Any], float, Info]: ...
+@overload
+def quad_vec(
+    f: Any, a: Any, b: Any, epsabs: Any = ..., epsrel: Any = ..., norm: Any = ...,
+    cache_size: float = ..., limit: Any = ..., workers: Workers = ..., points: Any = ...,
+    quadrature: str | None = ..., full_output: int = ..., *, args: Any = ...,
+    tol: float | None = ..., exponents: Mapping[Any, Any] | None = ...,
+    vectorized: bool | None = ...,
+) -> tuple[Any, ...]: ...
+# fmt: on
 def quad_vec(
     f: Any,
     a: Any,
@@ -113,7 +139,7 @@ def quad_vec(
     workers: Workers = 1,
     points: Any = None,
     quadrature: str | None = None,
-    full_output: bool = False,
+    full_output: int = False,
     *,
     args: Any = (),
     tol: float | None = None,
