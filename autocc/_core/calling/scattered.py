@@ -16,7 +16,7 @@ from autocc._core.calling.single import first_state
 from autocc._core.calling.task import Task
 from autocc._core.calling.values import AGREEMENT, Values, trusted_array
 from autocc._core.numerics.floats import INF
-from autocc._core.numerics.rows import Row, from_array, to_array
+from autocc._core.numerics.rows import Row, from_array, hypot, to_array
 
 # The points in one call. f may need much memory for each, and more would leave the cache.
 LONGEST_BLOCK = 1 << 13
@@ -49,7 +49,10 @@ class ScatteredCaller:
         self._takes_lines = self._takes_blocks
 
     def at(self, points: Any) -> Any:
-        """Return f at up to about `LONGEST_BLOCK` points, with NaN for a missing sample."""
+        """Return f at up to about `LONGEST_BLOCK` points, with NaN for a missing sample.
+
+        The array may be f's own, and holds only until the next call.
+        """
         if self._takes_blocks and (self._trusted or points.shape[1] >= SHORTEST_ARRAY):
             values = self._at_once(points)
             if values is not None:
@@ -68,13 +71,17 @@ class ScatteredCaller:
                 return _as_array(trusted_array(result, size, self.each.allow_complex))
             self._takes_blocks = False
             return None
-        values = result.astype(complex if result.dtype.kind == "c" else float)
+        values = result.astype(complex if result.dtype.kind == "c" else float, copy=False)
         if guarded:
-            if _agree(values[0], self._sentinel_value):
+            if _agree(values.item(0), self._sentinel_value):
                 return values[1:]
             self.disagreed, self._takes_lines = True, False
-        elif self._trusted or self._verify(points, values):
+        elif self._trusted:
             return values
+        else:
+            values = values.copy()  # the checks call f, which may reuse its array
+            if self._verify(points, values):
+                return values
         self._takes_blocks = False
         return None
 
@@ -112,13 +119,13 @@ class ScatteredCaller:
             highest = int(np.where(sizes < INF, sizes, 0.0).argmax())
         for index in [2, count // 3, count - 2, highest]:
             self.task.failures = None
-            if not _agree(values[index], self._at_point(points, index)):
+            if not _agree(values.item(index), self._at_point(points, index)):
                 failures = self.task.failures  # floats raise where arrays carry an infinity on
                 if failures is None or not isinstance(failures.popitem()[1], OverflowError):
                     return False
         if 0 < sizes[highest] < INF:  # zeros prove nothing, so the next array is checked too
             self._sentinel = points[:, highest : highest + 1].copy()
-            self._sentinel_value = values[highest]
+            self._sentinel_value = values.item(highest)
         return True
 
     def _at_point(self, points: Any, index: int) -> Any:
@@ -179,10 +186,14 @@ def entries(rows: list[Row], index: int) -> Any:
 
 
 def _agree(one: Any, other: Any) -> bool:
-    size, other_size = float(abs(one)), float(abs(other))
+    size, other_size = _size(one), _size(other)
     if not (size < INF or other_size < INF):
         return True
-    return float(abs(one - other)) <= AGREEMENT * size < INF
+    return _size(one - other) <= AGREEMENT * size < INF
+
+
+def _size(number: Any) -> float:
+    return hypot(float(number.real), float(number.imag))
 
 
 def _as_array(values: Values) -> Any:

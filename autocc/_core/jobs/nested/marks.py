@@ -37,9 +37,7 @@ class Marks:
         if not len(self._places):
             return
         for mark in self._expected(x):
-            position = count_below(edges, mark)
-            if 0 < position < len(edges) and mark < edges[position]:
-                edges.insert(position, mark)
+            add_cut(edges, mark)
 
     def _expected(self, x: float) -> Row:
         """Draw lines from the nearest marks: to the next beyond x, or else to some far behind."""
@@ -54,6 +52,12 @@ class Marks:
             return nearest
         share = (x - places[near]) / (places[far] - places[near])
         return [p + share * (q - p) for p, q in zip(nearest, other)]
+
+
+def add_cut(edges: Row, x: float) -> None:
+    position = count_below(edges, x)
+    if 0 < position < len(edges) and x < edges[position]:
+        edges.insert(position, x)
 
 
 def _narrow_bands(outcome: Outcome) -> Row:

@@ -10,6 +10,7 @@ from autocc._core.engine.outcome import Outcome
 from autocc._core.engine.search import WIDE
 from autocc._core.jobs.nested.innermost import Innermost
 from autocc._core.jobs.nested.levels import Level
+from autocc._core.jobs.nested.marks import add_cut
 from autocc._core.jobs.nested.needs import (
     INNER_SHARE,
     OuterBudget,
@@ -76,13 +77,17 @@ class Nest:
     levels: list[Level]  # the innermost first
     innermost: Innermost
     budget: float = 0.0  # of evaluations, for one pass
+    sighting: Row | None = None  # a point with mass, at which every level is cut
     strictness: float = 1.0  # a factor on the inner tolerances
 
     def __init__(self, levels: list[Level], innermost: Innermost) -> None:
         self.levels, self.innermost = levels, innermost
 
     def solve(self, sections: list[Section], depth: int) -> None:
+        sighting = self.sighting
         for section in sections:
+            if sighting is not None:
+                add_cut(section.problem.edges, sighting[depth])
             section.both_parts = self.innermost.is_complex
             _begin(section, depth)
         if not depth:

@@ -101,6 +101,10 @@ class Region(Integrand):
     def close(self) -> None:
         self.bill.caller = self.bill.failures = self._limit_failure = None
 
+    def locate(self, point: Row) -> Row:
+        """Return where a point of the box lies in the region."""
+        return from_array(self.place(to_array(point)[:, None])[0])
+
     def failure_at(self, point: Any) -> Any:
         """Return where a point of the box lies, and what f or a limit raises there, if anything."""
         self.bill.failures = self._limit_failure = None

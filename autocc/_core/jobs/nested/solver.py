@@ -47,6 +47,7 @@ def solve_nested(
             return _from_grid(attempt, answer, levels, is_complex)
         budget = min(DOUBLE_BUDGET * power(BUDGET_PER_VARIABLE, len(levels) - 2), LARGEST_BUDGET)
         nest.budget = SECOND_BUDGET if answer else budget
+        nest.sighting = attempt.sighting
         whole = _solve(nest, args, goal, attempt.spent)
         if nest.innermost.spoiled:
             whole = _solve(nest, args, goal, whole.spent)

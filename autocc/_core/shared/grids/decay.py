@@ -13,6 +13,8 @@ SLOWED = 10.0
 FLAT = 0.1
 # Relative to the mass, errors below this are too near rounding to suggest a feature.
 INNOCENT = 1e-12
+# Where f is negligible, a sample that is so many times those near it may be the skirt of a peak.
+SKIRT = 1e4
 # Beyond this level a nest does better, since it can split.
 LARGEST_SIZE = 256
 

@@ -4,13 +4,15 @@ from typing import TypeAlias
 
 from autocc._core.engine.ends import PROBE_ULPS
 from autocc._core.engine.maps import Map
-from autocc._core.numerics.floats import INF, LARGEST, PI
+from autocc._core.numerics.floats import INF, LARGEST, NAN, PI
 from autocc._core.numerics.rows import Row, expm1, log1p, power, sin, ulp
 from autocc._core.shared.grids.decay import Decay
 from autocc._core.shared.grids.tables import Tables, tables_of
 
 # A whole axis has no fewer nodes than a nest would begin with.
 LEAST_SIZE = 16
+# The level of the first look along a line. It shows the decay of all but a near singularity.
+FIRST_SIZE = 32
 
 
 class Piece:
@@ -19,7 +21,8 @@ class Piece:
     powers: tuple[int, int] = (1, 1)
     orders: tuple[int, int] = (0, 0)  # to which the integrand then vanishes: see `tables`
     quiet: bool = False  # f is thought to be negligible here
-    n: int = 32
+    source: float = NAN  # if it is beside a piece that holds mass, a point within that
+    n: int = FIRST_SIZE
     least: int = LEAST_SIZE
     decay: Decay | None = None
 

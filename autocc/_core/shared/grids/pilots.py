@@ -4,6 +4,7 @@ from typing import Any
 
 from autocc._core.calling.floats import Caller
 from autocc._core.calling.single import finish
+from autocc._core.calling.steered import SteeredTask
 from autocc._core.calling.task import Task
 from autocc._core.calling.values import Values
 from autocc._core.engine.ends import End
@@ -11,7 +12,7 @@ from autocc._core.engine.maps import Map, Reciprocal
 from autocc._core.engine.outcome import Outcome
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Problem
-from autocc._core.numerics.floats import INF, count_below, off_whole
+from autocc._core.numerics.floats import INF, NAN, count_below, off_whole
 from autocc._core.numerics.model import Law
 from autocc._core.numerics.rows import Row, argsort, floor, sqrt
 from autocc._core.shared.grids.decay import rounded_size
@@ -30,7 +31,7 @@ FLATTENED = 7.0
 # ...if this power will do.
 HIGHEST_POWER = 24
 # The stretch that holds the mass is widened by this share on either side, for other lines' sake.
-MARGIN = 0.05
+MARGIN = 0.12
 # A finite end is cut off only if that saves this share of the range.
 WORTH_TRIMMING = 0.15
 # A tail that still matters so many spreads from the middle of the mass falls like a power.
@@ -57,9 +58,10 @@ class _LineCaller(Caller):
 
 def fly_pilot(integrand: Integrand, variable: int, anchor: Row, problem: Problem) -> Outcome:
     nothing: Any = None
-    caller, task = _LineCaller(nothing, (), False), Task(problem, PILOT_BUDGET)
+    caller, task = _LineCaller(nothing, (), False), SteeredTask(problem, PILOT_BUDGET)
     caller.integrand, caller.variable, caller.anchor = integrand, variable, anchor
     task.start()
+    task.run().may_search = False  # a search of the box does better than one of a line
     finish(task, caller)
     return task.outcome()
 
@@ -141,7 +143,7 @@ def blind_axis(edges: Row) -> Axis:
     """Return pieces for a range of which nothing is known."""
     if len(edges) == 2 and edges[0] == -INF and edges[1] == INF:
         return [Piece(WholeLine(0.0, 1.0))]
-    return [_quiet(a, b, max(abs(a if b == INF else b), 1.0)) for a, b in zip(edges, edges[1:])]
+    return [_quiet(a, b, NAN) for a, b in zip(edges, edges[1:])]
 
 
 def _location(end: End) -> float:
@@ -153,11 +155,12 @@ def _stretch(a: float, b: float, spread: Spread, negligible: float, trims: bool)
         return blind_axis([a, b])
     middle, width = spread.quantile(0.5), spread.quantile(0.75) - spread.quantile(0.25)
     low, high = spread.support(negligible)
-    if b - a == INF and not (trims and high - low < LONG_TAIL * width):
+    if b - a == INF and not (trims and low < middle < high < low + LONG_TAIL * width):
         if a == -INF and b == INF:
             return [Piece(WholeLine(middle, width / 2))]
         start = a if b == INF else b
         return [Piece(Reciprocal(a, b, start + 2 * (start - middle)))]
+    trims = trims and low < middle < high
     saving = WORTH_TRIMMING * (b - a if b - a < INF else high - low)
     low = low if trims and low - a > saving else a
     high = high if trims and b - high > saving else b
@@ -165,17 +168,20 @@ def _stretch(a: float, b: float, spread: Spread, negligible: float, trims: bool)
     if 0 < WORTH_GRADING * EVEN_PART * width < high - low:
         pieces[0].map = Hyperbolic(low, high, middle, EVEN_PART * width)
     if low > a:
-        pieces.insert(0, _quiet(a, low, (middle - low) / 2))
+        pieces.insert(0, _quiet(a, low, middle))
     if high < b:
-        pieces.append(_quiet(high, b, (high - middle) / 2))
+        pieces.append(_quiet(high, b, middle))
     return pieces
 
 
-def _quiet(a: float, b: float, scale: float) -> Piece:
+def _quiet(a: float, b: float, source: float) -> Piece:
     if b - a < INF:
         piece = Piece(Map(a, b))
     else:
-        piece = Piece(Reciprocal(a, b, a - scale if b == INF else b + scale))
+        if source != source:
+            source = a - max(abs(a), 1.0) if b == INF else b + max(abs(b), 1.0)
+        piece = Piece(Reciprocal(a, b, source))
+    piece.source = source
     piece.quiet, piece.orders = True, (HIGHEST_ORDER * (a == -INF), HIGHEST_ORDER * (b == INF))
     return piece
 

@@ -5,9 +5,16 @@ from typing import Any
 import numpy as np
 
 from autocc._core.engine.goal import SUSPICION, Goal
-from autocc._core.numerics.floats import EPS, INF, ROUNDING, UNDERFLOW, largest
-from autocc._core.numerics.rows import Row, dot, from_array, multiply, sqrt
-from autocc._core.shared.grids.decay import INNOCENT, LARGEST_SIZE, Decay, rounded_size
+from autocc._core.numerics.floats import EPS, INF, ROUNDING, UNDERFLOW, all_finite, largest
+from autocc._core.numerics.rows import Row, dot, from_array, sqrt
+from autocc._core.shared.grids.decay import (
+    INNOCENT,
+    LARGEST_SIZE,
+    SAFETY,
+    SKIRT,
+    Decay,
+    rounded_size,
+)
 from autocc._core.shared.grids.integrand import (
     FORESIGHT,
     FREE_POINTS,
@@ -34,8 +41,6 @@ WOKEN_SIZE = 24
 WITNESS_SLACK = 30.0
 # Trouble is local if the roughness at one node is this many times the median.
 LOCAL = 10.0
-# Where f is negligible, a sample that is so many times those two nodes away may be a skirt.
-SKIRT = 1e4
 # A power at an end leaves an algebraic decay, but this fast.
 POWERED_DECAY = 0.15
 
@@ -77,6 +82,9 @@ class _Finding:
     def __init__(self, piece: Piece) -> None:
         self.piece = piece
 
+    def likely(self) -> float:
+        return self.error / SLACK if self.decay and self.decay.steep else self.error / SAFETY
+
     def doubt(self) -> float:
         return self.error * SUSPICION if self.suspect else self.error
 
@@ -86,12 +94,12 @@ def solve_on_tensor(integrand: Integrand, axes: list[Axis], goal: Goal) -> Answe
     best: Answer | None = None
     for _ in range(MOST_GRIDS):
         tensor = Tensor(axes)
-        if not tensor.sample(integrand):
-            return None
-        marginals = [
-            multiply(tensor.marginal(k), from_array(nodes.density))
-            for k, nodes in enumerate(tensor.nodes)
-        ]
+        tensor.sample(integrand)
+        marginals = [tensor.marginal(k) for k in range(len(axes))]
+        if not all_finite(marginals[0]):
+            if not tensor.spare_missing():
+                return None
+            marginals = [tensor.marginal(k) for k in range(len(axes))]
         mass = _mass(axes[0], marginals[0])
         if not UNDERFLOW / EPS < mass < INF:
             return None
@@ -106,7 +114,7 @@ def solve_on_tensor(integrand: Integrand, axes: list[Axis], goal: Goal) -> Answe
         error *= mass
         enough = aims.acceptable if 2 * noisy > error else aims.enough
         best = Answer(value, error, mass, True) if max(error, doubt) <= enough else None
-        if best and error <= SLACK * aims.wish:
+        if best and mass * sum(finding.likely() for finding in findings) <= aims.wish:
             return best
         target = (aims.wish if best else aims.enough) / mass / len(findings)
         points = _resize(findings, axes, target)

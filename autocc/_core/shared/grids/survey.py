@@ -5,6 +5,7 @@ from autocc._core.engine.layout import VAST
 from autocc._core.engine.maps import Map
 from autocc._core.engine.outcome import Outcome
 from autocc._core.engine.run import Problem
+from autocc._core.engine.search import WIDE
 from autocc._core.numerics.floats import INF, UNDERFLOW
 from autocc._core.numerics.model import PRODUCT_FIT
 from autocc._core.numerics.rows import Row
@@ -44,6 +45,7 @@ def anchor_in(a: float, b: float, variable: int) -> float:
 class Survey:
     axes: list[Axis]
     mass: float = 0.0  # a first guess at that of the whole
+    is_blank: bool = True  # if an axis has no plan: no line has seen any mass
     unresolved: float = 0.0  # the share of it that is lost on axes that have no good plan
     _integrand: Integrand
     _goal: Goal
@@ -132,7 +134,7 @@ class Survey:
         for variable, problem in enumerate(self._integrand.ranges):
             edges = problem.edges
             axis: Axis = []
-            if edges[-1] - edges[0] < VAST:
+            if edges[-1] - edges[0] <= WIDE:  # else a pilot also looks where mass tends to be
                 axis = [Piece(Map(a, b)) for a, b in zip(edges, edges[1:])]
             self.axes.append(axis)
             lines.extend([Line(piece, variable, self._anchor) for piece in axis])
@@ -185,6 +187,7 @@ class Survey:
         return SAFETY * miss / (outcome.mass + UNDERFLOW) if miss < INF else INF
 
     def _plan_by_pilot(self, variable: int, outcome: Outcome) -> bool:
+        self.is_blank = self.is_blank and outcome.mass <= UNDERFLOW and not self.mass
         if not (UNDERFLOW < outcome.mass < INF and outcome.error < RESOLVED * outcome.mass):
             return False
         negligible = QUIET_SHARE * max(self._pilot_tolerance(), FLOOR)

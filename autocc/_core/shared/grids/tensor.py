@@ -10,7 +10,7 @@ import numpy as np
 
 from autocc._core.calling.scattered import LONGEST_BLOCK
 from autocc._core.numerics.floats import INF
-from autocc._core.numerics.rows import Row, check_signals, from_array, to_array
+from autocc._core.numerics.rows import Row, check_signals, from_array, multiply, to_array
 from autocc._core.shared.grids.integrand import Integrand
 from autocc._core.shared.grids.pieces import Axis, Piece
 from autocc._core.shared.grids.tables import WITNESS_PLACES, WITNESSES, generic_share
@@ -19,12 +19,12 @@ _PLACES: Row = [generic_share(k) for k in range(WITNESS_PLACES)]
 
 
 class Nodes:
-    """An axis at its present sizes. Its rows and tables act on f itself: they hold the density."""
+    """An axis at its present sizes."""
 
     axis: Axis
     size: int
     x: Any
-    density: Any
+    density: Row
     weights: Any
     check_weights: Any
     witness_x: Row
@@ -33,19 +33,18 @@ class Nodes:
 
     def __init__(self, axis: Axis, variable: int) -> None:
         x: Row = []
-        density: Row = []
         weights: Any = []
         check_weights: Any = []
+        self.axis, self.density = axis, []
         for piece in axis:
             tables = piece.tables()
-            points, densities = piece.place(tables.t, tables.u)
+            points, density = piece.place(tables.t, tables.u)
             x.extend(points)
-            density.extend(densities)
+            self.density.extend(density)
             weights.append(tables.weights)
             check_weights.append(tables.check_weights)
-        self.axis, self.size, self.x, self.density = axis, len(x), to_array(x), to_array(density)
-        self.weights = _joined(weights) * self.density
-        self.check_weights = _joined(check_weights) * self.density
+        self.size, self.x = len(x), to_array(x)
+        self.weights, self.check_weights = _joined(weights), _joined(check_weights)
         self._place_witnesses(3 * variable % (WITNESS_PLACES - WITNESSES), variable)
 
     def _place_witnesses(self, first: int, variable: int) -> None:
@@ -54,9 +53,7 @@ class Nodes:
         if len(self.axis) == 1:
             piece = self.axis[0]
             self.witness_x, self.witness_density = piece.place(t, u)
-            self.at_witnesses = (
-                piece.tables().at_witnesses[first : first + WITNESSES] * self.density
-            )
+            self.at_witnesses = piece.tables().at_witnesses[first : first + WITNESSES]
             return
         self.at_witnesses = np.zeros((WITNESSES, self.size))
         self.witness_x, self.witness_density = [], []
@@ -66,11 +63,12 @@ class Nodes:
             x, density = piece.place([t[k]], [u[k]])
             self.witness_x.extend(x)
             self.witness_density.extend(density)
-            start = self.start_of(piece)
-            self.at_witnesses[k, start : start + piece.n + 1] = piece.tables().at_witnesses[
-                first + k
-            ]
-        self.at_witnesses = self.at_witnesses * self.density
+            start, row = self.start_of(piece), piece.tables().at_witnesses[first + k]
+            self.at_witnesses[k, start : start + piece.n + 1] = row
+
+    def is_even(self) -> bool:
+        density = self.density
+        return all(entry == density[0] for entry in density)
 
     def start_of(self, piece: Piece) -> int:
         start = 0
@@ -98,9 +96,9 @@ def _joined(arrays: Any) -> Any:
 class Tensor:
     nodes: list[Nodes]
     size: int
-    samples: Any  # flat, with the first variable running fastest
-    witnessed: Any  # f at the points off the grid
+    samples: Any  # times the density; flat, with the first variable running fastest
     sizes: Any  # their absolute values
+    _witnessed: Any  # the same at the points off the grid
     # The products of the check weights of the axes within each one, and of those outside it.
     _within: Any
     _outside: Any
@@ -115,24 +113,35 @@ class Tensor:
         )
         self._outside.reverse()
 
-    def sample(self, integrand: Integrand) -> bool:
-        """Return whether f has a value wherever one is needed."""
+    def sample(self, integrand: Integrand) -> None:
         length = self.nodes[0].size
         count, step = self.size // length, max(LONGEST_BLOCK // length, 1)
         outer: Any = []
-        repeats = 1
+        repeats, scale = 1, 1.0
         for nodes in self.nodes[1:]:
-            column = np.empty((count // (repeats * nodes.size), nodes.size, repeats))
-            column[:] = nodes.x[:, None]
+            column = nodes.x
+            if nodes.size < count:
+                column = column.repeat(repeats)[None].repeat(count // (repeats * nodes.size), 0)
             outer.append(column.reshape(count, 1))
             repeats *= nodes.size
-        blocks: Any = []
+        for nodes in self.nodes:
+            scale *= nodes.density[0] if nodes.is_even() else 1.0
         for start in range(0, count, step):
             check_signals()
-            blocks.append(self._block(integrand, outer, start, min(start + step, count)))
-        self.samples = _joined(blocks)
+            stop = min(start + step, count)
+            values = self._block(integrand, outer, start, stop)
+            if not start:
+                self.samples = np.empty(self.size, values.dtype)
+            elif values.dtype.kind == "c":
+                self.samples = self.samples.astype(complex, copy=False)
+            np.multiply(values, scale, self.samples[start * length : stop * length])
+        repeats = 1
+        for nodes in self.nodes:
+            if not nodes.is_even():
+                lines = self.samples.reshape(-1, nodes.size, repeats)
+                np.multiply(lines, to_array(nodes.density)[:, None], lines)
+            repeats *= nodes.size
         self.sizes = abs(self.samples)
-        return bool(self.sizes.max() < INF) or self._spare_missing()
 
     def _block(self, integrand: Integrand, outer: Any, start: int, stop: int) -> Any:
         """The first block also takes the witnesses."""
@@ -145,14 +154,17 @@ class Tensor:
         if start:
             return integrand.at(points)
         off_grid: Row = []
+        density = [1.0] * WITNESSES
         for nodes in self.nodes:
             off_grid.extend(nodes.witness_x)
+            density = multiply(density, nodes.witness_density)
         points[:, size:] = to_array(off_grid).reshape(-1, WITNESSES)
         values = integrand.at(points)
-        self.witnessed = values[size:]
+        self._witnessed = values[size:] * to_array(density)
         return values[:size]
 
-    def _spare_missing(self) -> bool:
+    def spare_missing(self) -> bool:
+        """Put zeros for missing samples. Return whether f has a value wherever one is needed."""
         spared = self.nodes[0].spared()
         for nodes in self.nodes[1:]:
             spared = np.logical_or.outer(nodes.spared(), spared).ravel()
@@ -192,7 +204,6 @@ class Tensor:
         nodes = self.nodes[variable]
         start = nodes.start_of(piece)
         stop = start + piece.n + 1
-        table = table * nodes.density[start:stop]
         if not variable:
             return abs(self.samples.reshape(-1, nodes.size)[:, start:stop].dot(table.T))
         lines = self.samples.reshape(-1, nodes.size, len(self._within[variable]))
@@ -211,14 +222,11 @@ class Tensor:
         """Return by how much the interpolant misses each witness, and the witnesses' sizes."""
         last = self.nodes[-1]
         expected = last.at_witnesses.dot(self.samples.reshape(last.size, -1))
-        density = last.witness_density.copy()
         for variable in range(len(self.nodes) - 2, -1, -1):
             nodes = self.nodes[variable]
             lines = expected.reshape(WITNESSES, nodes.size, -1)
             expected = np.matmul(nodes.at_witnesses[:, None], lines)
-            for k in range(WITNESSES):
-                density[k] *= nodes.witness_density[k]
-        found = self.witnessed * to_array(density)
+        found = self._witnessed
         return from_array(abs(found - expected.ravel())), from_array(abs(found))
 
 
