@@ -7,6 +7,7 @@ from autocc._core.numerics.model import Laws
 from autocc._core.numerics.rows import Row
 
 WINDOWED_SUMS = "windowed sums"
+PIECEWISE = "piecewise"
 
 
 @attrs.define(eq=False)

@@ -55,6 +55,7 @@ class Run:
     error: float = INF
     mass: float = 0.0  # with the next
     outer_mass: float = 0.0  # of the rest of the call, if this run is a part of a larger one
+    enough: float = 0.0  # the error that will do
     asked: float = 0.0  # the error above which the caller hears of a failure
     value_in_hand: float = NAN  # when the error first would do
     budget: Budget
@@ -67,6 +68,7 @@ class Run:
     noise: float = 0.0  # the norm of the tail of a panel that was found to be noisy all over
     bad_places: int = 0
     recut_tails: int = 0  # a bit for each side on which a half line of waves was cut anew
+    crowding: int = 0  # the signs so far of a crowd of kinks
     jumps: int = 0
     has_knots: bool = False  # what looked like noise was a dense table
     principal: tuple[float, float] = (NAN, NAN)  # value and error, at named simple poles

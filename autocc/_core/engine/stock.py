@@ -27,7 +27,8 @@ def take_stock(run: Run) -> None:
     run.share = PANEL_SHARE * min(aim, RESOLVED * run.mass)
     run.excess = error / (acceptable + TINY)
     size = max(abs(value), RESOLVED * mass)
-    run.will_do = error <= max(aim, min(acceptable, goal.fallback_rtol * size))
+    run.enough = max(aim, min(acceptable, goal.fallback_rtol * size))
+    run.will_do = error <= run.enough
     if run.will_do and not abs(value - run.value_in_hand) <= 2 * acceptable:
         run.value_in_hand = value
         run.budget.renew()

@@ -10,6 +10,7 @@ from autocc._core.numerics.chebyshev import rule
 from autocc._core.numerics.floats import INF, NAN, ROUNDING, largest, off_whole, ranked, smallest
 from autocc._core.numerics.log_laws import fit_log_law
 from autocc._core.numerics.model import Law
+from autocc._core.numerics.newton import divided_differences, newton_form
 from autocc._core.numerics.rows import Row, divide, dot, exp, log, sqrt
 
 # The rungs that a verdict rests on.
@@ -235,10 +236,8 @@ def _extrapolated_mass(ladder: Ladder, depth: float) -> tuple[float, float]:
     """Return the integral, in units of the last rung's mass, and how far its bend may move it."""
     deepest, height = ladder.depths[-1], ladder.values[-1]
     e_folds = [log(d / deepest) for d in ladder.depths[::-1]]
-    newton = [log(g / height) + u for g, u in zip(ladder.values[::-1], e_folds)]
-    for j in range(1, len(newton)):
-        for k in range(len(newton) - 1, j - 1, -1):
-            newton[k] = divide(newton[k] - newton[k - 1], e_folds[k] - e_folds[k - j])
+    logs = [log(g / height) + u for g, u in zip(ladder.values[::-1], e_folds)]
+    newton = divided_differences(e_folds, logs)
     curve = order = bend = 0.0  # and its first two derivatives, at the last rung
     for k in range(len(newton) - 1, -1, -1):
         bend = 2 * order - e_folds[k] * bend
@@ -249,16 +248,9 @@ def _extrapolated_mass(ladder: Ladder, depth: float) -> tuple[float, float]:
         return NAN, NAN
     below = 1 / order / (1 - correction)
     span, level = log(depth / deepest), rule(32)
-    masses = [exp(_newton_form(newton, e_folds, span * t)) for t in level.t]
+    masses = [exp(newton_form(newton, e_folds, span * t)) for t in level.t]
     doubt = below * abs(correction) * min(1.0, 0.1 + 4 * abs(correction))
     return span * dot(masses, level.weights) + below, doubt
-
-
-def _newton_form(coefficients: Row, nodes: Row, x: float) -> float:
-    value = 0.0
-    for k in range(len(nodes) - 1, -1, -1):
-        value = coefficients[k] + (x - nodes[k]) * value
-    return value
 
 
 def rough_law(ladder: Ladder) -> Law | None:

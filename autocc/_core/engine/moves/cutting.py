@@ -20,6 +20,8 @@ PATIENT_LEVEL = TOP_LEVEL // 2
 WIDE_PEAK_SHARE = 0.02
 # A bracket whose halves differ by more than this cannot be searched on one even lattice.
 UNEVEN = 4.0
+# Beyond this exponent a kink is most likely the knot of a spline.
+WEAK_KINK = 1.5
 # A spike that proves to be a kink counts as this many: there are likely more, and no pole.
 HARMLESS_SPIKE = 10
 
@@ -62,6 +64,7 @@ def _cut_at(run: Run, panel: Panel, spot: Spot) -> Move:
     if spot.width:
         flanks = [End(spot.x + sign * spot.width, seam=True, anchor=spot.x) for sign in [-1.0, 1.0]]
         return (yield from split(run, panel, flanks))
+    run.crowding += spot.law is not None and spot.law.exponent > WEAK_KINK
     pieces = yield from split(run, panel, [End(spot.x, found=spot.law)])
     if not (spot.law and not spot.law.exponent and is_among_steps(pieces, spot.x)):
         return pieces
