@@ -1,6 +1,7 @@
 """The surroundings in which f runs. The compiled engine and the interpreted one share them."""
 
 import os
+import threading
 from contextvars import Context, ContextVar
 from typing import Any
 
@@ -10,6 +11,16 @@ import numpy as np
 # it. It holds the process's id, so that a pool forked meanwhile does not inherit it.
 SEARCHING: ContextVar[int] = ContextVar("autocc searching", default=0)
 process_id = os.getpid
+
+
+class _Meters(threading.local):
+    """Each thread counts the evaluations of `quad`, so that an outer call knows what it costs."""
+
+    def __init__(self) -> None:
+        self.meter = [0]
+
+
+METERS = _Meters()
 
 
 class _ErrorState:

@@ -10,8 +10,9 @@ OPTIONAL_PATIENCE = 4.0
 # For a spot that may be a pole, or an aim whose miss is a failure, the cost may double, plus this.
 LONG_PATIENCE = 1000.0
 # An answer that is acceptable only for being tiny may cost this much, so that the scale of f
-# seldom matters.
-PATIENCE_IF_TINY = 30_000.0
+# seldom matters; and so many times that if its samples do not resolve it.
+PATIENCE_IF_TINY = 2500.0
+UNRESOLVED_PATIENCE = 12.0
 
 
 class Budget:
@@ -30,13 +31,19 @@ class Budget:
         """The extra work has found something, and so was needed."""
         self.needed, self.extra = self.needed + self.extra, 0.0
 
-    def is_spent(self, goal: Goal, will_do: bool) -> bool:
-        if not will_do:
-            return self.needed > PATIENCE_IF_TINY
+    def is_spent(self, goal: Goal, cost_of_one: float) -> bool:
+        """Return whether an answer that will do has had its further work."""
         if goal.fallback_rtol and not goal.is_optional():
             return self.is_overdrawn()
-        least = min(OPTIONAL_PATIENCE * self.needed, PATIENCE) if goal.is_optional() else PATIENCE
+        least = PATIENCE / cost_of_one
+        if goal.is_optional():
+            least = min(OPTIONAL_PATIENCE * self.needed, least)
         return self.extra > max(least, PATIENT_SHARE * self.needed)
+
+    def is_spent_on_tiny(self, resolved: bool, cost_of_one: float) -> bool:
+        if resolved:
+            return self.needed * cost_of_one > PATIENCE_IF_TINY
+        return self.needed > UNRESOLVED_PATIENCE * PATIENCE_IF_TINY
 
     def is_overdrawn(self) -> bool:
         return self.extra > self.needed + LONG_PATIENCE

@@ -54,7 +54,7 @@ def is_finished(run: Run) -> bool:
 
 def can_afford(run: Run, panel: Panel) -> bool:
     """Beyond the budget, only a doubling that squares the error goes on, or one lone spot."""
-    if not (run.excess <= 1 and run.budget.is_spent(run.goal, run.will_do)):
+    if not (run.excess <= 1 and _is_budget_spent(run)):
         return True
     model, estimate = panel.model, panel.estimate
     if model is None:
@@ -63,6 +63,13 @@ def can_afford(run: Run, panel: Panel) -> bool:
         return model.steep and model.truncation > model.misfit and panel.can_double()
     lone = estimate.doubt > LONE_SHARE * run.ledger.doubt() and not panel.noisy
     return lone and run.will_do and not run.budget.is_overdrawn()
+
+
+def _is_budget_spent(run: Run) -> bool:
+    cost = run.tally.cost_of_one()
+    if run.will_do:
+        return run.budget.is_spent(run.goal, cost)
+    return run.budget.is_spent_on_tiny(run.error < FAINT * run.mass, cost)
 
 
 def may_rest(run: Run, panel: Panel) -> bool:

@@ -3,6 +3,7 @@
 import operator
 from typing import Any
 
+from autocc._common.context import METERS
 from autocc._common.diagnosis import Complaint
 from autocc._common.status import Status
 from autocc._core.arguments.numbers import (
@@ -68,7 +69,10 @@ def solve_quad(
         problem.weight = read_weight(weight, wvar, min(start, stop), max(start, stop))
     task = Task(problem, DEFAULT_MAX_EVALS + EVALS_PER_POINT * (len(problem.edges) - 2))
     task.both_parts = complex_func
+    task.tally.meter = meter = METERS.meter
+    task.tally.start = meter[0]
     run_task(task, caller)
+    meter[0] += task.tally.count
 
     return _results(task, -1.0 if start > stop else 1.0, options, in_full)
 

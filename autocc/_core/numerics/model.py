@@ -27,11 +27,10 @@ PLATEAU_SAFETY = 6.0
 STEEP_SAFETY = 5.0
 # Geometric decay leaves the last eighth of the coefficients less than this share of the tail.
 LEVEL_SHARE = 0.35
-# Trouble is local if the roughness at one node is this many times the median (noise reaches 5)...
+# Trouble is local if the roughness at one node is this many times that at all but a few, and at
+# half of them. Noise reaches 5 times its median.
 LOCAL = 10.0
-# ...and this many times that at all but a few nodes, which a burst of oscillation is not.
-ABOVE_CROWD = 4.0
-FEW_NODES = 14
+FEW_NODES = 20
 
 # The forms of a model.
 POLYNOMIAL = 0
@@ -173,11 +172,9 @@ class Model:
 
     def stands_out(self, node: int) -> bool:
         roughness = self.roughness()
-        height, rough, crowd = roughness[node - 1], 0, 0
-        for other in roughness:
-            rough += LOCAL * other >= height
-            crowd += ABOVE_CROWD * other >= height
-        return rough < (self.rule.n >> 1) - 1 and crowd < FEW_NODES
+        height = roughness[node - 1]
+        rough = sum(LOCAL * other >= height for other in roughness)
+        return rough < min((self.rule.n >> 1) - 1, FEW_NODES)
 
     def factor(self, side: int, d: float) -> float:
         """Return the singular factor of one end, at distance d from it."""

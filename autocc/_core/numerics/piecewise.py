@@ -4,7 +4,7 @@ Each cell takes the polynomial from its smoother side, as in the essentially non
 of Harten, Engquist, Osher and Chakravarthy. Only a cell that holds a kink has no such side.
 """
 
-from autocc._core.numerics.floats import INF, total
+from autocc._core.numerics.floats import INF, largest, total
 from autocc._core.numerics.newton import divided_differences, newton_form
 from autocc._core.numerics.rows import Row, divide, sqrt
 
@@ -12,11 +12,10 @@ from autocc._core.numerics.rows import Row, divide, sqrt
 DEGREE = 5
 # A jump anywhere in a cell is worth less than this, times its height and the cell's width.
 JUMP_SHARE = 0.75
-# A cell this many times narrower than the mean has been closing in on something...
-NARROW = 1e3
-# ...which is a jump if the miss is as large as the step across it. Two jumps are a
-# close pair if they are nearer than this share of the mean spacing of them all.
-CLOSE = 0.125
+# A cell that is this many times steeper than both its neighbours holds a jump.
+SHEER = 1e3
+# Two jumps are a close pair if they are nearer than this share of the mean spacing of them all.
+CLOSE = 0.25
 
 
 class Piecewise:
@@ -58,18 +57,18 @@ class Piecewise:
             parts.append(width * (5 * sides + 8 * newton_form(newton, nodes, width / 2)) / 18)
         return total(parts)
 
-    def hidden(self) -> float:
-        """Return what pairs of opposite jumps within one cell may hold, judging by the close pairs
-        that were seen.
+    def opposite_jumps(self) -> tuple[int, float]:
+        """Return how often a jump undoes the one before, and what such pairs may hold unseen.
+
+        As many could lie within one cell as were seen to be close.
         """
         t, values, places, heights = self.t, self._values, self.t[:0], self.t[:0]
-        for cell, error in enumerate(self.errors):
-            width, height = t[cell + 1] - t[cell], values[cell + 1] - values[cell]
-            if NARROW * width * len(t) < 1 and error > abs(height) * width / 2:
-                places.append(t[cell])
-                heights.append(height)
-        reach, density = CLOSE / max(len(places), 1), 0.0
-        for k in range(1, len(places)):
-            if heights[k] * heights[k - 1] < 0 and places[k] - places[k - 1] < reach:
-                density += min(abs(heights[k]), abs(heights[k - 1])) / reach
-        return density * total([(after - before) ** 3 for before, after in zip(t, t[1:])])
+        slopes = [abs(values[k + 1] - values[k]) / (t[k + 1] - t[k]) for k in range(len(t) - 1)]
+        for k in range(1, len(slopes) - 1):
+            if slopes[k] > SHEER * max(slopes[k - 1], slopes[k + 1]):
+                places.append(t[k])
+                heights.append(values[k + 1] - values[k])
+        pairs = [k for k in range(1, len(places)) if heights[k] * heights[k - 1] < 0]
+        close = [k for k in pairs if (places[k] - places[k - 1]) * len(places) < CLOSE]
+        widest = largest([after - before for before, after in zip(t, t[1:])])
+        return len(pairs), widest * sum(min(abs(heights[k]), abs(heights[k - 1])) for k in close)

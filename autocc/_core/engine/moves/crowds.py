@@ -1,10 +1,11 @@
 """A crowd of kinks, as in a table or a spline: bisect the cells that hold them, all at once.
 
-That takes a tenth of the samples that locating each does, but finds no places and no further
-digits. So it serves only where nobody asked for those.
+That takes a tenth of the samples that locating each does, but finds no places, and further
+digits cost more. So it serves only where nobody asked for those.
 """
 
 from autocc._common.status import Status
+from autocc._core.engine.budget import PATIENCE
 from autocc._core.engine.estimate import PIECEWISE, Acceleration
 from autocc._core.engine.models.tables import adopt
 from autocc._core.engine.moves.attempts import SWEPT, is_untried, note_attempt
@@ -13,9 +14,10 @@ from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import sample_depths
 from autocc._core.engine.stock import HOPELESS
 from autocc._core.numerics.floats import INF, all_finite, peak, total
-from autocc._core.numerics.model import NO_LAWS
+from autocc._core.numerics.model import NO_LAWS, Model
 from autocc._core.numerics.piecewise import Piecewise
 from autocc._core.numerics.rows import Row, argsort, divide, isfinite
+from autocc._core.numerics.series import is_wavy
 
 # So many signs of a crowd make one: a split that found no lone spot, or a weak kink, counts one.
 CROWD = 3
@@ -25,12 +27,20 @@ ROOM = 20.0
 SWEPT_SHARE = 0.4
 # Every so many rounds the error must halve, as even that of a jump does in one.
 ROUNDS = 4
+# The roughness of kinks is below this share of f. That of peaks or waves is not.
+RIPPLE = 0.03
+# Jumps that undo each other can hide in pairs, so there are at least so many cells to each.
+CELLS_PER_PAIR = 16.0
 # Values that grow this many times beyond the nodes' belong to a pole.
 GROWTH = 4.0
 
 
+def is_rippled(model: Model) -> bool:
+    return model.tail < RIPPLE * model.mass and not (model.is_singular() or is_wavy(model))
+
+
 def can_sweep(run: Run, panel: Panel) -> bool:
-    plain = not panel.fitted().is_singular() and run.weight.is_pointwise(panel.map)
+    plain = is_rippled(panel.fitted()) and run.weight.is_pointwise(panel.map)
     if not (run.crowding >= CROWD and run.goal.is_optional() and run.room > ROOM and plain):
         return False
     bounded = peak(panel.values) < GROWTH * peak(panel.values[2:-2])
@@ -47,15 +57,22 @@ def sweep(run: Run, panel: Panel) -> Move:
     while True:
         cells, rounds = Piecewise(t, values), rounds + 1
         error = total(cells.errors)
-        hidden = cells.hidden() if error < INF else INF
-        if error <= max(target, HOPELESS * hidden) < INF:
+        pairs, hidden = cells.opposite_jumps()
+        if error < HOPELESS * hidden:
+            break
+        middles = _middles(cells, error, divide(1.0, CELLS_PER_PAIR * pairs))
+        will_do = error <= target
+        if will_do:
+            run.budget.charge(len(middles), True)
+        spent = run.budget.extra > PATIENCE or error <= target * run.share / run.enough
+        if will_do and spent:
             break
         if rounds % ROUNDS == 1:
-            if not error < earlier / 2:
+            stuck, earlier = not error < earlier / 2, error
+            if stuck and will_do:
+                break
+            if stuck:
                 return [panel]
-            earlier = error
-        least = error / len(t)
-        middles = [(t[k] + t[k + 1]) / 2 for k, own in enumerate(cells.errors) if own > least]
         fresh = yield from sample_depths(run, panel, 0, middles)
         if not (all_finite(fresh.values) and peak(fresh.values) < GROWTH * tallest):
             return [panel]
@@ -65,6 +82,16 @@ def sweep(run: Run, panel: Panel) -> Move:
     value = scale * (cells.integral() + t[0] * values[0] + (1 - t[-1]) * values[-1])
     adopt(panel, Acceleration(PIECEWISE, [[value]], [], NO_LAWS), value, scale * (error + hidden))
     return panel.settle(Status.BUDGET)
+
+
+def _middles(cells: Piecewise, error: float, widest: float) -> Row:
+    """Return the middles of the cells that have more than the mean error, or are too wide."""
+    t = cells.t
+    return [
+        (t[k] + t[k + 1]) / 2
+        for k, own in enumerate(cells.errors)
+        if own * len(t) > error or t[k + 1] - t[k] > widest
+    ]
 
 
 def _known_samples(run: Run, panel: Panel) -> tuple[Row, Row]:

@@ -11,7 +11,7 @@ from autocc._core.engine.goal import LOOSE, RESOLVED
 from autocc._core.engine.models.products import probed_law
 from autocc._core.engine.moves.attempts import PROBED_TRIPLE, is_untried
 from autocc._core.engine.moves.cutting import follow_spike
-from autocc._core.engine.moves.denoising import accept_quantum, is_quantised
+from autocc._core.engine.moves.denoising import accept_quantum, can_test_gap, is_quantised
 from autocc._core.engine.moves.end_rules import can_look_closer, gap_move, misfit_move, noise_move
 from autocc._core.engine.moves.missing import isolate_bad_samples
 from autocc._core.engine.moves.oscillation import may_oscillate, sum_oscillation
@@ -60,7 +60,7 @@ def choose_move(run: Run, panel: Panel) -> Move:
     if awaits_probes(panel, 0) or awaits_probes(panel, 1):
         return probe_powers(run, panel, [side for side in (0, 1) if awaits_probes(panel, side)])
     side = int(abs(model.misses[1]) > abs(model.misses[0]))
-    if may_hide_scale(run, panel, model, side):
+    if may_hide_scale(run, panel, model, side) and not _may_be_gap_noise(panel, model, side):
         return stretch(run, panel, side)
     if _gap_dominates(run, panel, model):
         return gap_move(run, panel, panel.estimate.worse_gap())
@@ -79,6 +79,11 @@ def _is_contradicted(panel: Panel) -> bool:
     estimate = panel.estimate
     decisive = estimate.witness > max(estimate.series(), estimate.rounding)
     return decisive and not panel.noisy and estimate.witness > panel.gap_noise()
+
+
+def _may_be_gap_noise(panel: Panel, model: Model, side: int) -> bool:
+    """If the nodes are a smooth function's, probes that leave it are first tested for noise."""
+    return model.steep and not model.is_singular() and can_test_gap(panel, side)
 
 
 def _only_remainder_is_left(panel: Panel, model: Model) -> bool:

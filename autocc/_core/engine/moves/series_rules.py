@@ -4,7 +4,7 @@ from autocc._core.engine.checks.noise import is_known_noise, is_within_blur, lea
 from autocc._core.engine.checks.spikes import node_at_cliff, stops_dead
 from autocc._core.engine.goal import SPECK
 from autocc._core.engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, is_untried
-from autocc._core.engine.moves.crowds import CROWD, can_sweep, sweep
+from autocc._core.engine.moves.crowds import CROWD, can_sweep, is_rippled, sweep
 from autocc._core.engine.moves.cutting import PATIENT_LEVEL, cut_at_spot, follow_spike
 from autocc._core.engine.moves.denoising import (
     ALL_OVER,
@@ -30,7 +30,6 @@ from autocc._core.numerics.series import (
     earlier_decay,
     is_at_end,
     is_faint,
-    is_wavy,
     judge_series,
     last_decay,
 )
@@ -95,7 +94,7 @@ def _spot_move(run: Run, panel: Panel, model: Model) -> Move | None:
         return double(run, panel)
     if is_faint(model) and n >= FIT_LEVEL and can_test_series(panel):
         return test_series(run, panel, node, ALL_OVER)
-    if can_sweep(run, panel) and not is_wavy(model):
+    if can_sweep(run, panel):
         return sweep(run, panel)
     if local and (is_untried(panel, WIDE_PEAK) or n >= PATIENT_LEVEL):
         return cut_at_spot(run, panel, node)
@@ -105,11 +104,12 @@ def _spot_move(run: Run, panel: Panel, model: Model) -> Move | None:
 def _crowd_move(run: Run, panel: Panel, model: Model) -> Move:
     """Slow decay with no one cause is a crowd of kinks, which is cut into even quarters."""
     n, top = panel.rule.n, TOP_LEVEL if _is_unresolved(model) else FIT_LEVEL
-    if panel.can_double(top) or _doubling_will_do(run, panel, last_decay(model)):
-        return double(run, panel)
-    run.crowding += 0 if is_wavy(model) else CROWD if n >= TOP_LEVEL else 1
+    if is_rippled(model) and (n >= PATIENT_LEVEL or not panel.can_double(top)):
+        run.crowding += CROWD if n >= PATIENT_LEVEL else 1
     if can_sweep(run, panel):
         return sweep(run, panel)
+    if panel.can_double(top) or _doubling_will_do(run, panel, last_decay(model)):
+        return double(run, panel)
     return split_at(run, panel, [n >> 1] if _is_unresolved(model) else [n // 3, n >> 1, n - n // 3])
 
 
