@@ -24,10 +24,10 @@ OUTER_PATIENCE = 0.5
 class OuterBudget(Budget):
     """The engine's least allowance, of some hundred samples, would be multiplied at each level."""
 
-    def is_spent(self, goal: Goal, will_do: bool) -> bool:
-        if will_do and goal.is_optional():
+    def is_spent(self, goal: Goal, cost_of_one: float) -> bool:
+        if goal.is_optional():
             return self.extra > OUTER_PATIENCE * self.needed
-        return super().is_spent(goal, will_do)
+        return super().is_spent(goal, cost_of_one)
 
 
 def inner_goal(outer: Section, record: InnerRecord, x: float, strictness: float) -> Goal:
