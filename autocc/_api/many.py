@@ -1,27 +1,32 @@
 """The front for many integrals of one function."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from autocc._api.engine import check_batch, solve_chunk
+from autocc._api.engine import check_batch, share_chunk, solve_chunk
 from autocc._api.members import Members, gather, least_exponents
 from autocc._api.options import Options
-from autocc._api.pool import Workers, open_pool
+from autocc._api.pool import Pool, Workers, open_pool
 from autocc._api.scaled import logs_of
 from autocc._common.status import Status
 from autocc._core.arguments.numbers import DEFAULT_MAX_EVALS, read_points
 
-# A chunk's arrays stay in the cache, and its cost dwarfs that of the calls that handle it.
-LARGEST_CHUNK = 2048
-# A smaller batch is cut into this many, to give workers something to share. The cut does not
-# depend on the workers, so neither does the rounding.
-FEWEST_CHUNKS = 4
+# A chunk's arrays stay in the cache, and its cost dwarfs that of its pilots.
+LARGEST_CHUNK = 4096
+# What a chunk leaves to the engine is cut into this many parts, to give workers something to share.
+# No cut depends on the workers, so neither does the rounding.
+PARTS = 4
+
+# Some members' places in a chunk, and their values, errors, evaluations, statuses and shifts.
+Part = tuple[Any, tuple[Any, ...]]
 
 
 @attrs.frozen(eq=False)
@@ -72,7 +77,8 @@ def integrate_many(
 ) -> BatchResult:
     """Integrate `func` for every element of the broadcast limits and arguments.
 
-    Each integral finds its own exponents, stops on its own and has its own status.
+    The integrals share their nodes where they can. Each has its own exponents, checks, error and
+    status.
 
     Parameters
     ----------
@@ -107,31 +113,58 @@ def integrate_many(
     check_batch(func, options, least_exponents(exponents))
     shape, whole = gather(a, b, args, exponents, weight, wvar)
     size = math.prod(shape)
-    step = min(max(math.ceil(size / FEWEST_CHUNKS), 1), LARGEST_CHUNK)
-    chunks = [whole.take(slice(start, start + step)) for start in range(0, max(size, 1), step)]
-    solve = partial(_solve, func, options)
-    with open_pool(workers, func, (options, chunks[0])) as pool:
-        results = pool.map(solve, chunks) if pool else (solve(chunk) for chunk in chunks)
-        columns = zip(*(_with_bar(results, size) if progress else results), strict=True)
-    value, error, neval, status, shift = (np.concatenate(c).reshape(shape) for c in columns)
+    starts = _even_cuts(size, math.ceil(size / LARGEST_CHUNK))
+    chunks = [whole.take(slice(*pair)) for pair in pairwise(starts)]
+    columns = [np.zeros(size, kind) for kind in (float, float, np.int64, np.int8, float)]
+    with open_pool(workers, func, (options, chunks[:1])) as pool, _bar(size, progress) as advance:
+        solved: Iterable[Iterable[Part]] = (_solve(func, options, c, pool) for c in chunks)
+        if pool and len(chunks) >= PARTS:
+            solved = pool.map(partial(_solve_in_worker, func, options), chunks)
+        for start, parts in zip(starts, solved):
+            for places, results in parts:
+                if np.iscomplexobj(results[0]):
+                    columns[0] = columns[0].astype(complex, copy=False)
+                for column, result in zip(columns, results, strict=True):
+                    column[start + places] = result
+                advance(len(places))
+    value, error, neval, status, shift = (column.reshape(shape) for column in columns)
     if log:
         value, error = (np.asarray(logs_of(column, shift)) for column in (value, error))
     return BatchResult(value, error, neval, np.asarray(status == Status.CONVERGED), status)
 
 
-def _solve(func: Any, options: Options, members: Members) -> tuple[Any, ...]:
-    value, error, neval, status, shift = solve_chunk(func, options, members)
-    return value, error, neval.astype(np.int64), status.astype(np.int8), shift
+def _even_cuts(size: int, count: int) -> list[int]:
+    return sorted({size * k // max(count, 1) for k in range(count + 1)})
 
 
-def _with_bar(results: Iterable[Any], total: int) -> list[Any]:
+def _solve(func: Any, options: Options, members: Members, pool: Pool | None) -> Iterator[Part]:
+    """Solve what can be solved on shared nodes, and give the rest to the engine."""
+    done, results, left, histories, vectorized = share_chunk(func, options, members, pool)
+    yield done, results
+    cuts = [slice(*pair) for pair in pairwise(_even_cuts(len(left), PARTS))]
+    jobs = [(members.take(left[cut]), histories[cut]) for cut in cuts]
+    solve = partial(_solve_apart, func, options, vectorized)
+    for cut, results in zip(cuts, pool.map(solve, jobs) if pool else map(solve, jobs), strict=True):
+        yield left[cut], results
+
+
+def _solve_in_worker(func: Any, options: Options, members: Members) -> list[Part]:
+    return list(_solve(func, options, members, None))
+
+
+def _solve_apart(func: Any, options: Options, vectorized: Any, job: Any) -> tuple[Any, ...]:
+    return solve_chunk(func, options, vectorized, *job)
+
+
+@contextmanager
+def _bar(total: int, shown: bool) -> Iterator[Callable[[int], Any]]:
+    """Yield the function that is told of finished integrals."""
+    if not shown:
+        yield int
+        return
     try:
         from tqdm.auto import tqdm
     except ImportError as error:
         raise ImportError("progress=True needs tqdm: install autocc's 'progress' extra") from error
-    finished = []
     with tqdm(total=total, unit="integral") as bar:
-        for result in results:
-            finished.append(result)
-            bar.update(len(result[0]))
-    return finished
+        yield bar.update

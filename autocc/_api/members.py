@@ -1,7 +1,8 @@
 """What may differ between the members of a batch, with its meaning kept: types, units and masks."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import attrs
@@ -33,6 +34,20 @@ class Column:
         values = self.values[members]
         return (values.astype(float) if self.whole and not as_integers else values).repeat(counts)
 
+    def tile(self, first: Any, members: Any, shape: tuple[int, int], as_integers: bool) -> Any:
+        """Return the values of the members in `first`, then those of `members` again and again."""
+        if type(self.values) is not np.ndarray:
+            return self.values[_tiled(first, members, shape, np.intp)]
+        kind = float if self.whole and not as_integers else self.values.dtype
+        return _tiled(self.values[list(first)], self.values[members], shape, kind)
+
+
+def _tiled(head: Any, body: Any, shape: tuple[int, int], kind: Any) -> Any:
+    flat = np.empty(len(head) + shape[0] * shape[1], kind)
+    flat[: len(head)] = head
+    flat[len(head) :].reshape(shape)[:] = body
+    return flat
+
 
 @attrs.define(eq=False)
 class Members:
@@ -53,7 +68,7 @@ class Members:
         laws = self.exponents and {x: apply_within(law) for x, law in self.exponents.items()}
         return apply_within(self.args), laws, apply_within(self.wvar)
 
-    def take(self, index: slice) -> "Members":
+    def take(self, index: Any) -> "Members":
         return Members(self.a[index], self.b[index], *self.changed(lambda c: c.take(index)))
 
     def of(self, member: int) -> tuple[Any, ...]:
@@ -94,15 +109,37 @@ class Members:
                 self.as_integers = True
         return attempt(x)
 
+    def call_each(self, func: Any, requests: Any, pool: Any) -> Iterator[Any]:
+        """Yield what `func` returns for each request, or the exception that it raises.
+
+        A request has x with a row for each point, the members, and perhaps an x and a member that
+        come before them all.
+        """
+        attempt = partial(self._attempt, func)
+        return pool.outcomes(attempt, requests) if pool else map(attempt, requests)
+
+    def _attempt(self, func: Any, request: Any) -> Any:
+        try:
+            x, members, sentinel = request
+            shape, first = (len(x), len(members)), () if sentinel is None else sentinel[1:]
+            args = (
+                arg.tile(first, members, shape, self.as_integers) if type(arg) is Column else arg
+                for arg in self.args
+            )
+            return func(_tiled(sentinel[:1] if first else (), x, shape, float), *args)
+        except Exception as error:
+            return error
+
     def extremes(self, members: Any) -> list[int]:
-        """Return the positions, among these members, of the least and greatest of each argument."""
-        positions = [0]
-        for arg in self.args:
-            values = getattr(arg.values, "magnitude", arg.values) if type(arg) is Column else None
-            if values is not None and values.dtype.kind in "fiub":
+        """Return the positions, among these members, of the least and greatest of what varies."""
+        columns = [arg.values for arg in self.args if type(arg) is Column]
+        positions = []
+        for values in (*(getattr(c, "magnitude", c) for c in columns), self.a, self.b):
+            if values.dtype.kind in "fiub":
                 chosen = values[members.astype(np.intp)]
-                positions += [int(chosen.argmin()), int(chosen.argmax())]
-        return list(dict.fromkeys(positions[1:] or positions))
+                least, greatest = int(chosen.argmin()), int(chosen.argmax())
+                positions += [least, greatest] if least != greatest else []
+        return list(dict.fromkeys(positions or [0]))
 
 
 class _Gatherer:

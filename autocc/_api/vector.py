@@ -3,12 +3,14 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping
+from types import SimpleNamespace
 from typing import Any, Literal, NamedTuple, overload
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from autocc._api.containers import Container
 from autocc._api.engine import solve_vector
 from autocc._api.messages import Terms, explain
 from autocc._api.pool import Workers, open_pool
@@ -23,6 +25,8 @@ SCIPY_EPSREL = 1e-8
 QUADRATURES = (None, "gk21", "gk15", "trapezoid")
 # A larger cache is as good as unlimited.
 LARGEST_CACHE = 1e15
+# In a larger sum of squares, none that matters has underflowed.
+SAFE_SQUARE = 1e-280
 # Programs compare scipy's messages, so these are part of the interface. The index is the status.
 OPENINGS = (
     "Target precision reached.",
@@ -33,8 +37,7 @@ OPENINGS = (
 CODES = {Status.NOISE: 2, Status.BAD_SAMPLES: 3}
 
 
-@attrs.frozen(eq=False)
-class Info:
+class Info(SimpleNamespace):
     """What ``full_output`` adds. The intervals lie between the cuts that every component made."""
 
     success: bool
@@ -54,7 +57,7 @@ class _Solved(NamedTuple):
     status: Status  # these three describe the worst component
     worst: int | None
     diagnosis: Diagnosis | None
-    pieces: list[Any]
+    pieces: Any
 
 
 @attrs.frozen
@@ -74,18 +77,20 @@ class _Job:
     exponents: Mapping[Any, Any] | None
     vectorized: bool
     full_output: bool
+    container: Container = attrs.Factory(Container)
 
     def places(self) -> list[float]:
         named = [limit_value(x, "in the keys of exponents") for x in self.exponents or ()]
         return self.points + named
 
     def size(self, array: Any) -> float:
-        return real(self.norm(array[()]), "the value of norm")
+        own = self.norm not in (_largest, _euclidean)  # it expects what f returns
+        return real(self.norm(self.container.holding(array) if own else array), "the value of norm")
 
-    def unit_norm(self, shape: tuple[int, ...]) -> tuple[float, bool]:
-        """Return the norm of an error of 1 everywhere, and whether no component exceeds a norm."""
+    def unit_norm(self, shape: tuple[int, ...]) -> float:
+        """Return the norm of an error of 1 everywhere."""
         unit = self.size(np.ones(shape))
-        return unit if unit > 0 else 1.0, self.norm in (_largest, _euclidean)
+        return unit if unit > 0 else 1.0
 
     def laws_by_component(self, shape: tuple[int, ...]) -> Callable[[int], Any] | None:
         if not self.exponents:
@@ -153,7 +158,8 @@ def quad_vec(
     Parameters
     ----------
     f : callable
-        Called as ``f(x, *args)``. It returns real or complex numbers, always in one shape.
+        Called as ``f(x, *args)``. It returns real or complex numbers, always in one shape; a scalar
+        stands for that shape filled with it.
     a, b : float
         The limits. Either may be infinite.
     epsabs, epsrel, tol : float, optional
@@ -173,7 +179,7 @@ def quad_vec(
     full_output : bool, optional
         Also return scipy's `info`, in place of a warning.
     args : tuple, optional
-        Extra arguments. Anything but a tuple is one argument.
+        Extra arguments. Anything but a tuple is one argument, unless it is an empty list or dict.
     exponents : dict, optional
         As for `quad`, but an exponent may be an array that broadcasts to the shape of the values.
     vectorized : bool, optional
@@ -183,6 +189,7 @@ def quad_vec(
     Returns
     -------
     value : ndarray, float or complex
+        A matrix, a sparse array or a labelled array if `f` returns one.
     error : float
         An estimate that is meant to bound the norm of the true error.
     info : object
@@ -223,16 +230,18 @@ def quad_vec(
         bool(vectorized),
         bool(full_output),
     )
-    args = args if isinstance(args, tuple) else () if args is None else (args,)
+    if not isinstance(args, tuple):
+        args = () if args is None or (isinstance(args, list | dict) and not args) else (args,)
     with open_pool(workers, f, args) as pool:
         solved = _Solved(*solve_vector(f, args, job, pool))
     with np.errstate(all="ignore"):
-        value = (-solved.value if start > stop else solved.value)[()]
+        value = job.container.holding(np.asarray(-solved.value if start > stop else solved.value))
         error = job.size(solved.error)
         status, message = _verdict(job, solved, error)
         if full_output:
-            intervals = _by_interval(job, solved, reverse=start > stop)
-            return value, error, Info(not status, status, message, solved.neval, *intervals)
+            info = Info(success=not status, status=status, message=message, neval=solved.neval)
+            info.intervals, info.integrals, info.errors = _by_interval(job, solved, start > stop)
+            return value, error, info
     if status:
         from scipy.integrate import IntegrationWarning
 
@@ -252,11 +261,14 @@ def _read_tolerances(tol: Any, epsabs: Any, epsrel: Any) -> tuple[float, float, 
 
 
 def _largest(array: Any) -> Any:
-    return np.max(np.abs(array), initial=0.0)
+    return np.abs(array).max(initial=0.0)
 
 
 def _euclidean(array: Any) -> Any:
     """Unlike NumPy's, it neither overflows nor underflows."""
+    square = np.vdot(array, array).real
+    if SAFE_SQUARE < square < math.inf:
+        return math.sqrt(square)
     top = _largest(array)
     return top * np.linalg.norm(np.ravel(np.abs(array) / top)) if 0 < top < math.inf else top
 

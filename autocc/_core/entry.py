@@ -1,7 +1,8 @@
 """The functions by which interpreted code enters the compiled."""
 
 from autocc._core.jobs.cumulative.solver import solve_cells
-from autocc._core.jobs.many import check_batch, solve_chunk
+from autocc._core.jobs.many.sharing import share_chunk
+from autocc._core.jobs.many.solver import check_batch, solve_chunk
 from autocc._core.jobs.nested.solver import solve_nested
 from autocc._core.jobs.one import solve_one
 from autocc._core.jobs.paper import extrapolated, pieces_and_orders, sample_closed
@@ -15,6 +16,7 @@ __all__ = [
     "extrapolated",
     "pieces_and_orders",
     "sample_closed",
+    "share_chunk",
     "solve_cells",
     "solve_chunk",
     "solve_nested",

@@ -11,6 +11,7 @@ from autocc._core.calling.arrays import (
     UNTESTED,
     ArrayCaller,
 )
+from autocc._core.calling.native import is_native
 from autocc._core.calling.single import choose_caller, finish, first_state
 from autocc._core.calling.task import Task
 from autocc._core.calling.values import Values, trusted_array
@@ -90,11 +91,17 @@ class JoinedCaller(ArrayCaller):
         return indices
 
 
-def run_in_lockstep(tasks: list[Task], func: Any, members: Any, vectorized: Any) -> None:
+def may_join(func: Any, vectorized: Any) -> bool:
+    """Return whether f is to be tried on arrays."""
+    tried = vectorized is None and first_state(func, ()) != REFUSED
+    return bool(callable(func) and not is_native(func) and (vectorized or tried))
+
+
+def run_in_lockstep(tasks: list[Task], caller: JoinedCaller, vectorized: Any) -> None:
     """Finish the tasks. NumPy's floating-point warnings must be off."""
-    if callable(func) and (vectorized or (vectorized is None and first_state(func, ()) != REFUSED)):
-        caller = JoinedCaller(func, (), True)
-        caller.members, caller.trusted = members, bool(vectorized)
+    func, members = caller.func, caller.members
+    if caller.state != REFUSED and may_join(func, vectorized):
+        caller.trusted = bool(vectorized)
         advance_together(tasks, caller)
     for task in tasks:
         _wake(task)

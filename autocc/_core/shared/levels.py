@@ -16,11 +16,11 @@ class Level:
     u: Any
     weights: Any
     analysis: Any  # to the coefficients b_1 .. b_(n-1)
-    # To the mean, the two misses and the two slopes at the probes, and then the last two quarters
-    # of the coefficients.
+    # To the mean, the misses at the two probes, and the last two quarters of the coefficients.
     summary: Any
     # From the squares of those quarters to their sums over each, the last eighth and the last few.
     bands: Any
+    outer: Any  # the indices of the probe and the next two nodes, at either end
     _barycentric: Any
 
     def __init__(self, n: int) -> None:
@@ -34,8 +34,6 @@ class Level:
                 self.weights,
                 to_array(level.probe_miss[0]),
                 to_array(level.probe_miss[1]),
-                to_array(level.probe_slope[0]),
-                to_array(level.probe_slope[1]),
                 self.analysis[-2 * quarter :],
             )
         )
@@ -44,6 +42,7 @@ class Level:
         self.bands[1, quarter:] = 1.0
         self.bands[2, -(n >> 3) :] = 1.0
         self.bands[3, -max(2, n >> 4) :] = 1.0
+        self.outer = np.array([(k, n - k) for k in range(3)])
         self._barycentric = to_array([(1 - 2 * (j & 1)) * s * s for j, s in enumerate(level.sines)])
 
     def interpolation(self, t: Any) -> Any:

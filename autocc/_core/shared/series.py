@@ -22,31 +22,35 @@ class Series:
     mean: Any
     mass: Any
     misses: Any  # of the interpolant at the probes, a row for each end
-    slopes: Any  # its inward slopes there
+    miss_sizes: Any
     previous: Any  # the norms of the last two quarters of the coefficients
     tail: Any
     steep: Any  # they decay geometrically
     levels_off: Any  # the last quarter is a plateau
     truncation: Any  # the error of the mean
-    fuzz: Any  # how far the interpolant may be off at an end
 
     def __init__(self, level: Level, values: Any) -> None:
         n, summary = level.n, level.summary.dot(values)
         self.level, self.values, self.sizes = level, values, np.abs(values)
-        self.mean, self.misses, self.slopes = summary[0], summary[1:3], summary[3:5]
+        self.mean, self.misses = summary[0], summary[1:3]
+        self.miss_sizes = np.abs(self.misses)
         self.mass = level.weights.dot(self.sizes)
         # In units of the mass, no square that matters overflows or underflows.
-        unit, upper = self.mass + UNDERFLOW, summary[5:]
+        unit, upper = self.mass + UNDERFLOW, summary[3:]
         np.multiply(upper, 1 / unit, out=upper)
         norms = np.sqrt(level.bands.dot(np.square(upper, out=upper))) * unit
         self.previous, self.tail = norms[0], norms[1]
         decay = self.tail / (self.previous + self.tail + TINY)
         self.steep, self.levels_off = decay < STEEP_DECAY, norms[2] > LEVEL_SHARE * self.tail
-        beyond = np.abs(self.misses).sum(axis=0) * (sqrt(2.0) / n)
+        beyond = (self.miss_sizes[0] + self.miss_sizes[1]) * (sqrt(2.0) / n)
         last = np.minimum(norms[3], np.fmax(norms[3] * np.sqrt(self.tail / self.previous), beyond))
         self.truncation = np.where(
             self.steep,
             STEEP_SAFETY * last + self.tail * decay,
             (PLATEAU_SAFETY * 2 / sqrt(n)) * self.tail,
         )
-        self.fuzz = (n * sqrt(n) / 2) * self.truncation + (2 * n * EPS) * self.mass
+
+    def fuzz(self) -> Any:
+        """Return how far the interpolant may be off at an end."""
+        n = self.level.n
+        return (n * sqrt(n) / 2) * self.truncation + (2 * n * EPS) * self.mass

@@ -99,14 +99,6 @@ def total_up(panel: Panel) -> None:
     record_level(panel)
 
 
-def bound_gaps_by_samples(panel: Panel) -> None:
-    """Noise may rise towards an end by chance. It is then no sign of a peak in the gap."""
-    estimate = panel.estimate
-    most = estimate.gain * panel.rule.gap * peak(panel.values)
-    estimate.gaps = (min(estimate.gaps[0], most), min(estimate.gaps[1], most))
-    total_up(panel)
-
-
 def _suspect_error(panel: Panel) -> float:
     """Return the part of the error that is not known to fall geometrically."""
     estimate, model = panel.estimate, panel.fitted()

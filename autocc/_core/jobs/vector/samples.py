@@ -4,11 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from autocc._common.context import SEARCHING, process_id
 from autocc._core.calling.arrays import TrustingCaller
 from autocc._core.calling.task import Task
-from autocc._core.calling.values import Values, as_number
+from autocc._core.calling.values import Values
 from autocc._core.numerics.floats import NAN
-from autocc._core.numerics.rows import Row, from_array, to_array
+from autocc._core.numerics.rows import Row, check_signals, to_array
+
+DOUBLE: Any = np.dtype(float)
 
 
 class Samples(TrustingCaller):
@@ -18,19 +21,21 @@ class Samples(TrustingCaller):
     pool: Any = None
     vectorized: bool = False
     shape: Any = None  # of a value, once there has been one
+    container: Any  # see `_api.containers`
+    grown: bool = False  # what seemed to be the shape was that of a scalar from a guard
     capacity: int = 0  # how many samples are kept
     longest: int = 1  # the most points whose whole values are held at once
     _x_first: bool = False  # where the axis of x is in a vectorized value; otherwise last
     _start: int = 0  # the components that are kept
     _stop: int = 0
-    _kept: dict[float, Values]
+    _kept: dict[float, Any]  # flat arrays
 
     def keep(self, start: int, stop: int, capacity: int) -> None:
         """Turn to other components. The first samples, which showed the shape, hold them all."""
         kept, self._kept = self._kept, {}
         if not self._stop:
             for x, values in kept.items():
-                self._kept[x] = values.part(start, stop)
+                self._kept[x] = values[start:stop].copy()
         self._start, self._stop, self.capacity = start, stop, capacity
 
     def find_shape(self, points: Row) -> bool:
@@ -42,7 +47,7 @@ class Samples(TrustingCaller):
             elif not self.vectorized:
                 value = self._evaluate([x])[0]
                 if value is not None:
-                    self.shape = np.shape(value)
+                    self.shape = value.shape
                     self._kept[x] = self._flattened(x, value)
             if self.shape is not None:
                 return True
@@ -65,6 +70,9 @@ class Samples(TrustingCaller):
                 f"but f returned shape {single} for one point and {double} for two"
             )
 
+    def is_complex(self) -> bool:
+        return any(self._kept[x].dtype.kind == "c" for x in self._kept)
+
     def lacks(self, x: float) -> bool:
         return x not in self._kept
 
@@ -75,7 +83,8 @@ class Samples(TrustingCaller):
             for x in idle[: len(self._kept) + count - (self.capacity >> 1)]:
                 self._kept.pop(x)
 
-    def fetch(self, points: Row) -> None:
+    def _fetch(self, points: Row) -> None:
+        check_signals()
         for start in range(0, len(points), self.longest):
             piece = points[start : start + self.longest]
             values = self._evaluate(piece) if self.pool or self.vectorized else None
@@ -84,14 +93,33 @@ class Samples(TrustingCaller):
                 value = self._evaluate_one(x) if values is None else values[index]
                 self._kept[x] = self._flattened(x, value)
 
+    def rows(self, points: Row, searching: bool) -> Any:
+        """Return the kept components at these points, or None if that is beyond the budget."""
+        needed: dict[float, Any] = {}
+        for x in points:
+            needed[x] = None
+        missing = [float(point) for point in needed if self.lacks(point)]
+        if 2 * len(missing) > self.guide.room():
+            return None
+        self.make_room(len(missing), needed)
+        self.fetch(missing, searching)
+        return np.array([self._kept[x] for x in points])
+
+    def fetch(self, points: Row, searching: bool) -> None:
+        """Evaluate, and let any integral within f know whether this is a search for mass."""
+        token = SEARCHING.set(process_id() if searching else SEARCHING.get())
+        try:
+            self._fetch(points)
+        finally:
+            SEARCHING.reset(token)
+
+    def column(self, index: Any) -> Any:
+        return index - self._start
+
     def component(self, index: int, points: Row) -> Values:
         values, column = Values([]), index - self._start
         for x in points:
-            sample = self._kept[x]
-            if sample.imaginary is None and values.imaginary is None:
-                values.real.append(sample.real[column])
-            else:
-                values.add(complex(sample.real[column], sample.imaginary_at(column)))
+            values.add(self._kept[x].item(column))
         return values
 
     def call(self, task: Task, x: float) -> Any:
@@ -128,14 +156,16 @@ class Samples(TrustingCaller):
         if isinstance(value, Exception):  # from a worker
             self.excuse(self.guide, x, value)
             return None
+        if type(value) is np.ndarray and value.dtype is DOUBLE and not self.vectorized:
+            return value
         if value is None:
             raise TypeError("f must return numbers, not None")
         if self.vectorized and self.shape is not None:
             return self._along_x(value, 1)[0]
-        return _numbers(value)
+        return self.container.numbers(value)
 
     def _along_x(self, result: Any, count: int) -> Any:
-        array = _numbers(result)
+        array = self.container.numbers(result)
         expected = (count, *self.shape) if self._x_first else (*self.shape, count)
         if array.shape != expected:
             raise ValueError(
@@ -143,31 +173,22 @@ class Samples(TrustingCaller):
             )
         return array if self._x_first else np.moveaxis(array, -1, 0)
 
-    def _flattened(self, x: float, array: Any) -> Values:
+    def _flattened(self, x: float, array: Any) -> Any:
+        """Return a copy of the kept components, as doubles."""
         if array is None:
-            return Values([NAN] * (self._stop - self._start))
+            return np.full(self._stop - self._start, NAN)
         if array.shape != self.shape:
-            raise ValueError(
-                f"the values of f must keep one shape, but it returned shape {self.shape} at "
-                f"first and {array.shape} at x = {x!r}"
-            )
-        flat = array.reshape(-1)[self._start : self._stop or None]
-        if flat.dtype.kind == "c":
-            return Values(from_array(flat.real), from_array(flat.imag))
-        return Values(from_array(flat))
+            if self.shape == ():
+                self.shape, self.grown = array.shape, True
+            elif array.shape != ():
+                raise ValueError(
+                    f"the values of f must keep one shape, but it returned shape {self.shape} at "
+                    f"first and {array.shape} at x = {x!r}"
+                )
+            array = np.broadcast_to(array, self.shape)
+        flat = array.ravel()[self._start : self._stop or None]
+        return flat.astype(complex if flat.dtype.kind == "c" else float)
 
-
-def _numbers(value: Any) -> Any:
-    """Return a plain array of real or complex numbers, with NaN for what is masked."""
-    if type(value) is not np.ndarray:
-        if np.ma.isMaskedArray(value):
-            return np.where(np.ma.getmaskarray(value), NAN, _numbers(value.data))
-        try:
-            value = np.asarray(value)
-        except ValueError as error:
-            raise TypeError(f"f must return an array of numbers: {error}") from None
-    if value.dtype.kind == "O":
-        return np.reshape([as_number(item, True) for item in value.flat], value.shape)
-    if value.dtype.kind not in "fciub":
-        raise TypeError(f"f must return numbers, not {value.dtype}")
-    return value
+    def begin_again(self) -> None:
+        """Forget the samples that were kept for the shape of a scalar."""
+        self._kept, self._start, self._stop, self.grown = {}, 0, 0, False

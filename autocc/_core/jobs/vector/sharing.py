@@ -1,12 +1,9 @@
 """The weight 1, with cuts that many components make alike, so that they ask for the same points."""
 
 from autocc._core.engine.ends import End
-from autocc._core.engine.models.assess import bound_gaps_by_samples
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.weights.base import Weight
 from autocc._core.numerics.chebyshev import FIRST_LEVEL
-from autocc._core.numerics.floats import count_turns, peak
-from autocc._core.numerics.model import Model
 from autocc._core.numerics.rows import copysign, floor, isfinite, log, power
 from autocc._core.numerics.series import is_faint
 
@@ -18,19 +15,12 @@ CROWDED = 6
 MOST_HALVINGS = 24
 # Roughness within so many nodes of an end belongs to that end.
 END_NODES = 2
-# Of what is negligible, the mass that one panel may have and yet be left unresolved...
-SPECK = 0.1
-# ...if its mean is above this share of its peak, which no single node makes it...
-EVEN = 0.1
-# ...and it has so many turning points.
-RAGGED = 6
 
 
 class Sharing(Weight):
     # Left to itself, each component locates its own peak and samples about it. That is cheapest if
     # their peaks are in few places. If not, they all halve their panels until they are alone.
     halves: bool = False
-    negligible: float = 0.0  # in the norm of the whole
     _parted: float  # the generation by which evenly spread troubles have a panel each
     _visits: dict[float, int]  # by a panel's middle
 
@@ -51,9 +41,6 @@ class Sharing(Weight):
         model, n = panel.fitted(), panel.rule.n
         middle = panel.x[n >> 1]
         self._visits[middle] = visits = self._visits.get(middle, 0) + 1
-        if self._is_rounding(panel, model):
-            bound_gaps_by_samples(panel)
-            return []
         shared = visits >= CROWDED or panel.generation < self._parted
         if not (self.halves and shared and panel.generation < MOST_HALVINGS):
             return None
@@ -63,13 +50,3 @@ class Sharing(Weight):
         if min(node, n - node) <= END_NODES and not panel.ends[int(2 * node > n)].seam:
             return None
         return [End(middle, seam=True)]
-
-    def _is_rounding(self, panel: Panel, model: Model) -> bool:
-        """Return whether the samples are a speck that is ragged all over, unlike a peak's skirt.
-
-        Such are the entries of a matrix product that should be zero. No cut will improve them.
-        """
-        if model.steep or not panel.estimate.mass < SPECK * self.negligible:
-            return False
-        values = panel.values[1:-1]
-        return model.mass > EVEN * peak(values) and count_turns(values) >= RAGGED

@@ -1,4 +1,4 @@
-"""The compiled half of `integrate_many`."""
+"""Members of a batch that the engine solves one by one, in lockstep."""
 
 from typing import Any
 
@@ -8,7 +8,9 @@ from autocc._core.arguments.problems import (
     foregone_weight,
     read_laws,
 )
-from autocc._core.calling.lockstep import run_in_lockstep
+from autocc._core.calling.blocks import as_values
+from autocc._core.calling.informed import InformedTask
+from autocc._core.calling.lockstep import JoinedCaller, run_in_lockstep
 from autocc._core.calling.native import is_native
 from autocc._core.calling.single import choose_caller, end_silence
 from autocc._core.calling.task import Task
@@ -29,20 +31,31 @@ def check_batch(func: Any, options: Any, exponents: Any) -> None:
         read_laws(exponents)
 
 
-def solve_chunk(func: Any, options: Any, members: Any) -> Any:
-    """Return arrays of the members' values, errors, evaluations, statuses and shifts."""
+def solve_chunk(func: Any, options: Any, vectorized: Any, members: Any, histories: Any) -> Any:
+    """Return the members' `results_of`. For `histories`, see `member_task`."""
     settings, a, b = Settings(options), from_array(members.a), from_array(members.b)
-    columns: list[Row] = [[], [], [], [], [], []]
-    is_complex, varied = False, bool(members.has_options())
+    varied = bool(members.has_options())
     token = ERROR_STATE.set(SILENT)
     try:
-        tasks = [_member(settings, members, varied, k, a[k], b[k]) for k in range(len(a))]
-        run_in_lockstep(tasks, func, members, False if is_native(func) else options.vectorized)
+        tasks = [
+            member_task(settings, members, varied, k, (a[k], b[k]), histories[k])
+            for k in range(len(a))
+        ]
+        caller = JoinedCaller(func, (), True)
+        caller.members = members
+        run_in_lockstep(tasks, caller, False if is_native(func) else vectorized)
     finally:
         end_silence(token)
+    return results_of(tasks, a, b)
+
+
+def results_of(tasks: list[Task], a: Row, b: Row) -> Any:
+    """Return arrays of the values, errors, evaluations, statuses and shifts."""
+    columns: list[Row] = [[], [], [], [], [], []]
+    is_complex = False
     for task in tasks:
         sign, imaginary = -1.0 if a[task.member] > b[task.member] else 1.0, task.imaginary
-        whole = decisive_part(task.outcome(), imaginary, settings.goal)
+        whole = decisive_part(task.outcome(), imaginary, task.problem.goal)
         is_complex = is_complex or imaginary is not None
         columns[0].append(sign * task.outcome().value)
         columns[1].append(sign * imaginary.value if imaginary else 0.0)
@@ -57,7 +70,16 @@ def solve_chunk(func: Any, options: Any, members: Any) -> Any:
     return (value, *[to_array(column) for column in columns[2:]])
 
 
-def _member(settings: Settings, members: Any, varied: bool, index: int, a: float, b: float) -> Task:
+def member_task(
+    settings: Settings,
+    members: Any,
+    varied: bool,
+    index: int,
+    limits: tuple[float, float],
+    history: Any,
+) -> Task:
+    """A history is None, or the evaluations so far, and None or arrays of ascending x and of f."""
+    a, b = limits[0], limits[1]
     if a != a or b != b:
         problem = Problem([0.0, 1.0], settings.goal, foregone_weight(NAN))
     else:
@@ -69,6 +91,13 @@ def _member(settings: Settings, members: Any, varied: bool, index: int, a: float
             if not members.has_own_wvar():
                 raise
             problem.weight = foregone_weight(NAN)
-    task = settings.task(problem)
+    task: Task
+    if history is None or history[1] is None:
+        task = settings.task(problem)
+    else:
+        informed = InformedTask(problem, settings.budget)
+        informed.inform(from_array(history[1]), as_values(history[2]))
+        task = informed
     task.member, task.keeps_panels = index, False
+    task.tally.count = 0 if history is None else history[0]
     return task

@@ -1,0 +1,59 @@
+"""Signs, in a component's samples, that what is rough in them is rounding, or that it is not."""
+
+from typing import Any
+
+import numpy as np
+
+from autocc._core.engine.checks.spikes import FADED, LEVEL, TOWERING
+from autocc._core.engine.moves.grading import NEARLY_DIVERGENT
+from autocc._core.numerics.floats import INF, UNDERFLOW
+from autocc._core.numerics.rows import to_array
+from autocc._core.shared.account import Account
+from autocc._core.shared.reading import Reading
+from autocc._core.shared.series import Series
+
+# A sample whose sign, or being zero, differs from both its neighbours' may be a narrow peak.
+# So many of them are not.
+FLIPS = 2
+# In noise, so many nodes are at least this share as rough as the roughest. Around a spot, fewer.
+ROUGH_NODES = 6
+ROUGH_SHARE = 0.1
+
+
+class Outline:
+    """What all the samples of each column show, in order along x."""
+
+    flips: Any  # again and again
+    one_signed: Any  # and nowhere zero
+    summit: Any  # the tallest is on a slope far too steep for noise, and not at an end
+
+    def __init__(self, account: Account) -> None:
+        raw = account.block.raw[np.argsort(to_array(account.block.x))]
+        signs, heights = np.sign(raw), np.abs(raw)
+        changes = signs[1:] != signs[:-1]
+        self.flips = (changes[1:] & changes[:-1]).sum(axis=0) >= FLIPS
+        self.one_signed = ~changes.any(axis=0)
+        tallest, least = np.fmax.reduce(heights), np.where(heights > 0, heights, INF).min(axis=0)
+        soars = (least < FADED * tallest) | ((tallest < FADED) & ~heights.all(axis=0))
+        inside = tallest > np.fmax(TOWERING * np.fmax(heights[0], heights[-1]), UNDERFLOW)
+        self.summit = soars & inside
+
+
+def are_ragged(series: Series) -> Any:
+    """Return where the coefficients are a plateau that no one spot explains."""
+    upper = series.level.analysis[series.level.n >> 1 :]
+    roughness = np.abs(upper.T.dot(upper.dot(series.values)))
+    spread = (roughness >= ROUGH_SHARE * roughness.max(axis=0)).sum(axis=0) >= ROUGH_NODES
+    return spread & (series.tail > LEVEL * series.previous)
+
+
+def may_diverge(reading: Reading) -> Any:
+    """Return where a probe towers over the nodes, unless the rungs show f to level off there."""
+    series, found = reading.series, np.zeros(len(reading.value), bool)
+    for side in (0, 1):
+        if series and reading.piece.named[side]:
+            laws = reading.laws[side]
+            towers = series.sizes[-side] > TOWERING * series.sizes[-2 if side else 1]
+            towers = towers & (series.sizes[-2 if side else 1] > 0)
+            found = found | (towers & (laws.slopes < NEARLY_DIVERGENT) if laws else towers)
+    return found
