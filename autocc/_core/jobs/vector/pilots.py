@@ -21,6 +21,8 @@ from autocc._core.shared.plans import plan_of
 
 # A pilot that needs more samples than this has the troubles of many components, each in its place.
 PILOT_BUDGET = 1200
+# A pilot aims at this share of the tolerance, since some components are worse than the mixture.
+MARGIN = 0.1
 
 
 def first_layout(group: Group, block: Block) -> list[Piece]:
@@ -67,7 +69,8 @@ def pilot_plan(group: Group, block: Block, columns: Any, asked: bool) -> list[Pi
 
 def _pilot(group: Group, budget: int) -> SteeredTask:
     goal = group.goal
-    own = Goal(goal.rtol, max(goal.atol, group.negligible()), goal.fallback_rtol)
+    atol = MARGIN * max(goal.atol, group.negligible())
+    own = Goal(MARGIN * goal.rtol, atol, max(goal.fallback_rtol, goal.rtol))
     problem = Problem(group.samples.guide.problem.edges, own, UNWEIGHTED)
     problem.limit = group.job.limit
     task = SteeredTask(problem, budget)

@@ -7,7 +7,9 @@ import numpy as np
 from autocc._core.engine.checks.spikes import FADED, LEVEL, TOWERING
 from autocc._core.engine.moves.grading import NEARLY_DIVERGENT
 from autocc._core.numerics.floats import INF, UNDERFLOW
-from autocc._core.numerics.rows import to_array
+from autocc._core.numerics.model import Model
+from autocc._core.numerics.rows import from_array, to_array
+from autocc._core.numerics.series import ONE_SPOT, judge_series
 from autocc._core.shared.account import Account
 from autocc._core.shared.reading import Reading
 from autocc._core.shared.series import Series
@@ -15,9 +17,6 @@ from autocc._core.shared.series import Series
 # A sample whose sign, or being zero, differs from both its neighbours' may be a narrow peak.
 # So many of them are not.
 FLIPS = 2
-# In noise, so many nodes are at least this share as rough as the roughest. Around a spot, fewer.
-ROUGH_NODES = 6
-ROUGH_SHARE = 0.1
 
 
 class Outline:
@@ -39,12 +38,13 @@ class Outline:
         self.summit = soars & inside
 
 
-def are_ragged(series: Series) -> Any:
-    """Return where the coefficients are a plateau that no one spot explains."""
-    upper = series.level.analysis[series.level.n >> 1 :]
-    roughness = np.abs(upper.T.dot(upper.dot(series.values)))
-    spread = (roughness >= ROUGH_SHARE * roughness.max(axis=0)).sum(axis=0) >= ROUGH_NODES
-    return spread & (series.tail > LEVEL * series.previous)
+def are_ragged(series: Series, asked: Any) -> Any:
+    """Return which of these columns have coefficients that are level, with no one cause."""
+    ragged = asked & (series.tail > LEVEL * series.previous)
+    for column in np.flatnonzero(ragged).tolist():
+        model = Model(series.level.rule, from_array(series.values[:, column]))
+        ragged[column] = judge_series(model) != ONE_SPOT
+    return ragged
 
 
 def may_diverge(reading: Reading) -> Any:

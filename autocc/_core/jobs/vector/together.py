@@ -6,6 +6,7 @@ import numpy as np
 
 from autocc._common.context import SEARCHING, process_id
 from autocc._core.engine.goal import FLOOR
+from autocc._core.engine.moves.fitting import WORTHWHILE
 from autocc._core.engine.search import search
 from autocc._core.jobs.vector.components import Group
 from autocc._core.jobs.vector.pilots import first_layout, pilot_plan
@@ -128,7 +129,9 @@ def _dispose(group: Group, triage: Triage) -> None:
 
 
 def _clear_suspects(group: Group, account: Account, suspect: Any) -> None:
-    """Let the engine follow the worst. If it finds more than they showed, it gets them all."""
+    """Let the engine follow the worst. If it finds more than they showed, or digits that the norm
+    lacks, it gets them all.
+    """
     members, parts, found = account.block.members, account.block.family.parts, group.found
     columns = np.flatnonzero((suspect & ~found.done[members])[::parts]) * parts
     if not len(columns):
@@ -136,7 +139,9 @@ def _clear_suspects(group: Group, account: Account, suspect: Any) -> None:
     first = columns[np.argsort(-account.error[columns], kind="stable")[:RARE]]
     group.solve(members[first])
     change = np.abs(np.abs(found.values[members[first]]) - account.size[first])
-    if (change <= np.maximum(account.error[first], max(group.negligible(), group.goal.atol))).all():
+    negligible, errors = max(group.negligible(), group.goal.atol), account.error[first]
+    gains = (errors > negligible) & (found.errors[members[first]] < WORTHWHILE * errors)
+    if every(change <= np.maximum(errors, negligible)) and not some(gains):
         found.add_block(account, suspect)
     else:
         group.solve(members[columns][~found.done[members[columns]]])

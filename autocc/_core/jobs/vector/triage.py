@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from autocc._core.engine.goal import Goal
+from autocc._core.engine.goal import RESOLVED, Goal
 from autocc._core.jobs.vector.rounding import Outline, are_ragged, may_diverge
 from autocc._core.numerics.chebyshev import FIRST_LEVEL
 from autocc._core.numerics.floats import INF
@@ -65,11 +65,11 @@ class Triage:
             will_do & ~(self.finished | self.blank),
         )
         speck = account.mass + errors <= aim
-        skirt = speck & block.either(outline.summit & ~outline.flips)
+        skirt = (errors > RESOLVED * account.mass) & block.either(outline.summit & ~outline.flips)
         for reading in account.readings:
             skirt = skirt | block.either(may_diverge(reading))
         self.skirt = skirt
-        plateau = ~self.suspect & self._are_plateaus(slight)
+        plateau = ~self.suspect & self._are_plateaus(unfinished, slight)
         noisy = unfinished & ~skirt & (plateau | (slight & block.either(outline.flips)))
         self.is_noisy = bool(noisy.any() and noisy.sum() >= PLAINLY_NOISY * unfinished.sum())
         if self.is_noisy:
@@ -83,7 +83,7 @@ class Triage:
         self.suspect = doubted & slight & ~excused
         self.needy = self.needy & ~(slight | excused)
 
-    def _are_plateaus(self, slight: Any) -> Any:
+    def _are_plateaus(self, asked: Any, slight: Any) -> Any:
         """Return where every piece that falls short is ragged. The first level proves too little
         to give up digits of the norm for.
         """
@@ -93,7 +93,7 @@ class Triage:
             short = ~((reading.doubt if reading.series else reading.error) <= share)
             if reading.series and short.any():
                 proven = slight | (reading.piece.n > FIRST_LEVEL)
-                rough = short & proven & are_ragged(reading.series)
+                rough = are_ragged(reading.series, short & proven & asked)
                 short, ragged = short & ~rough, ragged | self.account.block.either(rough)
             smooth = smooth | short
         return ragged & ~self.account.block.either(smooth)
