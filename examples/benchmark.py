@@ -12,6 +12,7 @@ from statistics import geometric_mean
 
 import numpy as np
 from _benchmark_fronts import other_fronts
+from _benchmark_shared import batch_rows, vector_rows
 from _everyday import EVERYDAY
 from _peers import PEERS, attempt
 from _problems import GROUPS, draw
@@ -132,36 +133,21 @@ def family(x, p):
     return (1 - x) ** p * np.exp(x)
 
 
-HARDER_FAMILIES = {
-    "x^p e^-x on a half line": (lambda x, p: x**p * np.exp(-x), 0, math.inf),
-    "x^p log x": (lambda x, p: x**p * np.log(x), 0, 1),
-    "a kink at p": (lambda x, p: np.exp(-abs(x - p)), 0, 2.1),
-}
-
-
 def batches(size, rounds):
-    p, more = np.linspace(0.1, 2, size), np.linspace(0.1, 2, 10 * size)
-    calls = [partial(autocc.integrate_many, family, -1, 1, args=q, tol=TOL) for q in (p, more)]
-    if hasattr(integrate, "tanhsinh"):
-        calls.append(partial(integrate.tanhsinh, family, -1, 1, args=(p,), rtol=TOL))
-    ours, tenfold, *theirs = race(calls, rounds)
-    print(f"integrate_many: {size} integrals in {ours * 1e3:.0f} ms", end="; ")
-    print(*(f"{peer / ours:.1f} times tanhsinh's speed; " for peer in theirs), end="")
-    print(f"ten times as many take {tenfold / ours:.1f} times as long")
-    for name, (func, a, b) in HARDER_FAMILIES.items():
-        options = {"epsabs": 0, "epsrel": TOL, "limit": 500}
-        ours, looped = race(
-            [
-                partial(autocc.integrate_many, func, a, b, args=p, tol=TOL),
-                lambda f=func, a=a, b=b, options=options: [
-                    integrate.quad(f, a, b, q, **options) for q in p[::20].tolist()
-                ],
-            ],
-            rounds,
-        )
-        print(f"integrate_many, {name}: {ours / looped / 20:.2f} of the time of a loop over scipy")
-    most = partial(autocc.integrate_many, family, -1, 1, args=np.linspace(0.1, 2, 100 * size))
-    print(f"integrate_many: {100 * size} integrals need {peak_megabytes(most):.0f} MB")
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        batch_rows(race, rounds, size // 5)
+        print()
+        vector_rows(race, min(rounds, 3), size // 50)
+    sizes = (size // 10, size, 100 * size)
+    calls = [
+        partial(autocc.integrate_many, family, -1, 1, args=np.linspace(0.1, 2, count))
+        for count in sizes
+    ]
+    print()
+    for count, seconds in zip(sizes, race(calls, min(rounds, 2)), strict=True):
+        print(f"integrate_many: {count} integrals take {seconds / count * 1e6:.1f} µs each")
+    print(f"integrate_many: {sizes[-1]} integrals need {peak_megabytes(calls[-1]):.0f} MB")
 
 
 def slow(x):
