@@ -17,10 +17,11 @@ def _checked(result):
 
 
 def _inside(integral):
-    """Return a point of the range that is none of its features."""
+    """Return a point of the range that is near a feature, or near a limit, but is neither."""
     place, width = integral.marks[0]
+    place = max(integral.a, min(place, integral.b))
     a, b = max(integral.a, place - width), min(integral.b, place + width)
-    return a + (b - a) * 0.381 if a < b else (max(integral.a, -1e3) + min(integral.b, 1e3)) / 2
+    return a + (b - a) * 0.381
 
 
 def reversed_limits(f, integral):

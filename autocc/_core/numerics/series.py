@@ -36,7 +36,10 @@ def judge_series(model: Model) -> int:
         return ONE_SPOT
     if last_decay(model) < min(SLOW_DECAY, SLOWING * earlier_decay(model)):
         return FALLING
-    return ONE_SPOT if local else PLATEAU
+    if local:
+        return ONE_SPOT
+    # So few coefficients cannot tell a decay that slows down from one that levels off.
+    return FALLING if model.rule.n < WAVE_LEVEL and last_decay(model) < SLOW_DECAY else PLATEAU
 
 
 def last_decay(model: Model) -> float:

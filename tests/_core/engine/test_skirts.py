@@ -51,6 +51,11 @@ def test_zeros_all_the_way_to_an_overflow():
     assert quad(lambda x: max(-x, 0) / math.sinh(x), 0, math.inf) == (0, 0)
 
 
+def test_zeros_up_to_a_hole_that_is_near_are_no_excuse():
+    with pytest.raises(ValueError, match="domain"):
+        quad(lambda x: math.log(5 - x) if x > 10 else 0.0, 0, math.inf)
+
+
 def test_a_faint_side_that_climbs_towards_a_zero_at_the_origin():
     def moment(x):
         u = x / 1.5e-4

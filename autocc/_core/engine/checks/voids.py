@@ -10,6 +10,8 @@ from autocc._core.numerics.rows import Row, isfinite
 DEAD_ZONE = 0.125
 # Over a void right next to an end, the mean of f may be this many times its last value.
 UNSEEN_GROWTH = 30.0
+# scipy's first nodes go about this far out on a half line.
+FAR_OUT = 200.0
 # Values this large next to a stretch of infinities are on their way to overflow.
 EXPLOSIVE = 1e150
 
@@ -32,6 +34,11 @@ def judge_voids(panels: list[Panel], allowed: float) -> None:
             _judge(panel, good, peaks, limits, edges, allowed)
 
 
+def _is_far_out(a: float, b: float, limits: tuple[float, float]) -> bool:
+    start = limits[0] if isfinite(limits[0]) else limits[1] if isfinite(limits[1]) else 0.0
+    return not isfinite(limits[1] - limits[0]) and max(a - start, start - b) > FAR_OUT
+
+
 def _judge(
     void: Panel,
     good: Witnesses,
@@ -51,7 +58,7 @@ def _judge(
         if distance <= DEAD_ZONE * min(reaches[0], reaches[1]):
             level = max(level, abs(value))
     at_stake = max(reaches[0], reaches[1]) * max(level, abs(nearest))
-    if len(good.x) and not peak(good.raw) and not isfinite(b - a):
+    if len(good.x) and not peak(good.raw) and _is_far_out(a, b, limits):
         at_stake = 0.0  # f is zero all the way to where its formula overflows
     bad = [x for x, value in zip(void.x, void.raw) if not isfinite(value)]
     place, width = (

@@ -2,7 +2,7 @@
 
 from autocc._common.status import Status
 from autocc._core.engine.asks import Asks
-from autocc._core.engine.checks.gaps import NEXT_TO_END, is_blurred
+from autocc._core.engine.checks.gaps import NEXT_TO_END, VANISHING, is_blurred
 from autocc._core.engine.checks.noise import count_clean_rungs
 from autocc._core.engine.ends import End, Remainder
 from autocc._core.engine.goal import RESOLVED
@@ -25,6 +25,7 @@ from autocc._core.engine.sampling import sample_depths, split
 from autocc._core.numerics.continuation import SAMPLE_COUNT, continued_integral
 from autocc._core.numerics.floats import INF, NAN, ROUNDING, largest
 from autocc._core.numerics.ladders import (
+    KNEE,
     LAST_RUNGS,
     STEADY,
     Ladder,
@@ -34,6 +35,7 @@ from autocc._core.numerics.ladders import (
     last_knee,
     last_law,
     mass_below,
+    orders,
     rough_law,
     tame_depth,
 )
@@ -63,6 +65,9 @@ UNDERFLOWING = 2
 DEEPEST_X = 1e-200
 # The ratio between the samples from which a noisy end is extrapolated.
 CLOSE_SAMPLES = 2.0
+# So many more of them may go down into the noise, until the error is this share of what was asked.
+STEPS_INTO_NOISE = 8
+ASKED_SHARE = 0.25
 # Rungs that differ by less than this have levelled off: no divergent law grows so slowly.
 LEVEL_OFF = 0.1
 # From one rung to the next, the mass of an end that is nearly divergent keeps more than this share.
@@ -135,7 +140,11 @@ def _above_noise(
 ) -> Asks[Ladder | None]:
     """If the formula turns to noise while its mass still matters, return the ladder above that."""
     ladder = ladder_with_nodes(panel, side, rungs.count())
-    masses = [abs(d * g) for d, g in zip(ladder.depths, ladder.values) if g and d >= tame]
+    masses = [
+        ladder.mass(k)
+        for k in range(ladder.count())
+        if ladder.values[k] and ladder.depths[k] >= tame and not _is_leftover(ladder, k)
+    ]
     if not len(masses) or masses[-1] < ABRUPT * negligible:
         return None
     harmless = max(negligible, ROUNDING * largest(masses))
@@ -144,6 +153,14 @@ def _above_noise(
     below = panel.gap(side).ladder.depths[rungs.count() :]
     cut_short = len(below) > 0 and below[0] < NEXT_TO_END and 0 < rungs.count() <= LAST_RUNGS
     return ladder.part(0, clean) if clean < ladder.count() or cut_short else None
+
+
+def _is_leftover(ladder: Ladder, k: int) -> bool:
+    """Return whether f collapses at a rung and then goes on: one of its terms cancelled to 0."""
+    if not 0 < k < ladder.count() - 1:
+        return False
+    above, here, below = abs(ladder.values[k - 1]), abs(ladder.values[k]), abs(ladder.values[k + 1])
+    return divide(here, above) < VANISHING * min(divide(below, here), 1.0)
 
 
 def _true_rungs(run: Run, panel: Panel, side: int, negligible: float) -> Asks[Ladder]:
@@ -203,7 +220,19 @@ def _stop_above_noise(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move:
     mean, spread = continued_integral(Ladder([d / depth for d in close.depths], close.values))
     if spread * depth < error and abs(mean * depth - value) < error + spread * depth:
         value, error = mean * depth, spread * depth
-    return (yield from _leave_remainder(run, panel, side, rungs, value, error))
+    # Some noise does less harm than a long extrapolation, as long as it leaves f its law.
+    for _ in range(STEPS_INTO_NOISE):
+        if not error * panel.estimate.gain > ASKED_SHARE * run.asked:
+            break
+        fresh = yield from sample_depths(run, panel, side, [close.depths[-1] / CLOSE_SAMPLES])
+        close.add(fresh.depths[0], fresh.values[0])
+        found, close, lowest = orders(close.last(3)), close.last(SAMPLE_COUNT), fresh.depths[0]
+        if not (len(found) and abs(found[1] - found[0]) < KNEE):
+            break
+        mean, spread = continued_integral(Ladder([d / lowest for d in close.depths], close.values))
+        if spread * lowest < error:
+            depth, value, error = lowest, mean * lowest, spread * lowest
+    return (yield from _leave_remainder(run, panel, side, rungs, depth, value, error))
 
 
 def _plateau_depth(ladder: Ladder, clean: Ladder) -> float:
@@ -241,13 +270,15 @@ def _bottom_out(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move | None
     if end.is_coarse():  # a formula that rounds its distance from the end spoils the last rung most
         check, _ = mass_below(rungs.part(0, rungs.count() - 1), depth)
         error += 2 * abs(value - check) if check == check else 0.0
-    return _leave_remainder(run, panel, side, rungs, value, error) if error <= abs(value) else None
+    if not error <= abs(value):
+        return None
+    return _leave_remainder(run, panel, side, rungs, depth, value, error)
 
 
 def _leave_remainder(
-    run: Run, panel: Panel, side: int, rungs: Ladder, value: float, error: float
+    run: Run, panel: Panel, side: int, rungs: Ladder, depth: float, value: float, error: float
 ) -> Move:
-    end, law, depth = panel.ends[side], last_law(rungs), _remainder_depth(panel, side, rungs)
+    end, law = panel.ends[side], last_law(rungs)
     assert law
     value, error, laws = panel.map.scale * value, panel.map.scale * error, panel.laws()
     if laws[side] and _beats_extrapolation(panel, side, abs(value)):

@@ -1,0 +1,36 @@
+"""One integral of each kind that the hunt found, judged by the referee at high precision."""
+
+import math
+
+import pytest
+
+from autocc import quad
+from hunt import referee
+from hunt.formulas import Integral
+
+AT_ZERO = ((0, 1),)
+FINDS = {
+    "a kink between a limit and the first node": Integral(
+        "(1+abs((x-0.00617447)/0.6392))**-3", 0, math.inf, "math", ((0.00617447, 1),)
+    ),
+    "a decay that slows down, on a small scale": Integral(
+        "exp(-1/(x/0.001*(1-x/0.001)))", 0, 0.001, "numpy", ((0, 1e-4), (0.001, 1e-4))
+    ),
+    "a term that cancels to nothing beside a faint one": Integral(
+        "(1-cos(x))/x**2/(1.1-cos(pi*x))-1.2*x**2*exp(-sqrt(2*x))", 0, 1, "numpy", AT_ZERO
+    ),
+    "a knee where the noise begins": Integral(
+        "(1-cos(x))/x**2*log(x+1e-5)", 0, 1, "math", ((0, 1e-5),)
+    ),
+    "noise at an end that no fit explains": Integral(
+        "(1-cos(x/45))/(x/45)**2*tanh((x-9)/12)*(x/(3+x))**(x/3)", 0, 18, "numpy", AT_ZERO
+    ),
+}
+
+
+@pytest.mark.parametrize("integral", FINDS.values(), ids=FINDS)
+def test_right_and_quiet(integral):
+    value, error = quad(integral.function(), integral.a, integral.b)
+    ruling = referee.precisely(integral)
+    assert ruling.error < 1e-10 * ruling.mass
+    assert abs(value - ruling.value) <= min(error + ruling.error + 1e-15, 1.49e-8 * ruling.mass)
