@@ -8,7 +8,6 @@ import ast
 from collections.abc import Mapping
 from pathlib import Path
 
-from .translator.calls import call_key
 from .translator.code import Code, Lines, indented, listed
 from .translator.generators import GeneratorBody
 from .translator.kinds import ANY, NONE, OBJECT, VOID
@@ -22,6 +21,8 @@ ENTRY = "autocc._core.entry"
 DIRECTIVES = (
     "language_level=3, auto_pickle=False, binding=False, infer_types=True, emit_code_comments=False"
 )
+# C would not inline even a function of so few lines, since its paths for errors make it look long.
+SHORT = 2
 
 
 def link(root: Path, entry: str = ENTRY, elsewhere: Mapping[str, Path] | None = None) -> str:
@@ -32,6 +33,7 @@ def link(root: Path, entry: str = ENTRY, elsewhere: Mapping[str, Path] | None = 
 class Linker:
     def __init__(self, program: Program) -> None:
         self.program, self.unit = program, Unit(program)
+        self.callees: dict[Function, set[Function]] = {}
         self.bodies: dict[Function, tuple[Lines, Lines]] = {}
 
     def lines(self) -> Lines:
@@ -90,48 +92,55 @@ class Linker:
                     code, symbol.kind or (OBJECT if code.kind == NONE else code.kind)
                 )
                 symbol.kind, symbol.value = code.kind, code.value
-                return [f"cdef {code.kind} {symbol.name} = {code}"] * (code.value is None)
+                line = f"cdef {code.kind} {symbol.name} = {code}"
+                return [*scope.declarations(), line] if code.value is None else []
         return []
 
     def _translate(self, function: Function) -> None:
-        """Keep a function's head and its statements apart, until it is known who calls whom."""
+        """Keep a function's statements apart, until it is known who calls whom."""
         if function.is_generator:
             machine = GeneratorBody(self.unit, function.module, function).machine(function)
-            self.bodies[function] = machine, []
+            self.bodies[function] = [], machine
             return
         body = Body(self.unit, function.module, function)
         body.returns = function.returns
         lines = body.translate(function)
-        self.unit.callees.setdefault(call_key(function), set()).update(body.callees)
-        given = {f"v_{parameter.name}": parameter.kind for parameter in function.parameters}
-        parameters = [f"{function.owner.name} self"] if function.owner else []
-        parameters += [f"{kind} {name}" for name, kind in given.items()]
-        head = signature(function.name.rpartition(".")[2], parameters, function.returns)
-        self.bodies[function] = [head, *(f"    {x}" for x in body.declarations(list(given)))], lines
+        self.callees[function] = body.callees
+        given = [f"v_{parameter.name}" for parameter in function.parameters]
+        self.bodies[function] = body.declarations(given), lines
 
     def _function(self, function: Function) -> Lines:
-        head, lines = self.bodies[function]
+        declarations, lines = self.bodies[function]
         if function.is_generator:
-            return head
-        if self._is_recursive(
-            call_key(function)
-        ):  # then raise as Python does, before the stack ends
+            return lines
+        if self._is_recursive(function):  # then raise as Python does, before the stack ends
+            del self.callees[function]  # one guard is enough for each circle
             guarded = ["try:", *indented(lines), "finally:", "    Py_LeaveRecursiveCall()"]
-            lines = ['Py_EnterRecursiveCall("")', *guarded]
-        return head + indented(lines)
+            lines = ["enter_recursion()", *guarded]
+        owner, name = function.owner, function.node.name
+        parameters = [f"{owner.name} self"] if owner else []
+        parameters += [f"{p.kind} v_{p.name}" for p in function.parameters]
+        is_method = owner is not None and name != "__init__"
+        is_final = not (owner and is_method and any(name in c.methods for c in owner.heirs))
+        inline = is_final and len(lines) <= SHORT
+        head = signature(function.name.rpartition(".")[2], parameters, function.returns, inline)
+        return ["@cython.final"] * (is_method and is_final) + [
+            head,
+            *indented(declarations + lines),
+        ]
 
-    def _is_recursive(self, key: str) -> bool:
-        reached, pending = set[str](), [key]
+    def _is_recursive(self, function: Function) -> bool:
+        reached, pending = set[Function](), [function]
         while pending:
-            fresh = self.unit.callees.get(pending.pop(), set()) - reached
+            fresh = self.callees.get(pending.pop(), set()) - reached
             reached |= fresh
             pending += fresh
-        return key in reached
+        return function in reached
 
     def _class(self, made: Class) -> Lines:
         # No cycle passes through the engine's objects, so the collector need not see them.
-        lines = ["@cython.no_gc"] + ["@cython.final"] * made.is_final
-        lines += ["@cython.freelist(16)"] * (made.is_final and not made.base)
+        lines = ["@cython.no_gc"] + ["@cython.final"] * (not made.heirs)
+        lines += ["@cython.freelist(16)"] * (not (made.heirs or made.base))
         lines.append(f"cdef class {made.name}({made.base.name if made.base else 'object'}):")
         members = [f"cdef {kind} f_{name}" for name, kind in made.fields.items()]
         initialiser = []

@@ -12,6 +12,13 @@ cdef extern from *:
     #define ALWAYS 1
     #define ENDED (-1)
     #define OMITTED PY_SSIZE_T_MIN
+    #define enter_recursion() (Py_EnterRecursiveCall("") ? -1 : 0)
+    #ifdef __GNUC__
+    #define product_overflows(a, b, product) __builtin_mul_overflow(a, b, product)
+    #else
+    #define product_overflows(a, b, product) \\
+        (*(product) = (size_t)(a) * (size_t)(b), fabs((double)(a) * (b)) >= 9223372036854775808.0)
+    #endif
     /* As in Python, the first wins a tie, and any comparison with NaN. */
     static inline double min_of_floats(double a, double b) { return b < a ? b : a; }
     static inline double max_of_floats(double a, double b) { return b > a ? b : a; }
@@ -32,23 +39,21 @@ cdef extern from *:
     Py_ssize_t list_size "PyList_GET_SIZE"(object) noexcept
     PyObject *PyList_GET_ITEM(object, Py_ssize_t) noexcept
     PyObject *PyTuple_GET_ITEM(object, Py_ssize_t) noexcept
-    int Py_EnterRecursiveCall(const char *) except *
+    bint product_overflows(Py_ssize_t, Py_ssize_t, Py_ssize_t *) noexcept
+    int enter_recursion() except -1
     void Py_LeaveRecursiveCall() noexcept
 
 # Whole numbers
 
-# A product, a shift or a conversion beyond this raises. That leaves room for sums, which cannot.
-cdef double LARGEST_WHOLE = 2.0**62
-
-
 cdef int too_large() except -1:
-    raise OverflowError("a compiled integer would need more than 62 bits")
+    raise OverflowError("a compiled integer would need more than 64 bits")
 
 
 cdef inline Py_ssize_t whole_product(Py_ssize_t a, Py_ssize_t b) except? -1:
-    if fabs(<double>a * <double>b) > LARGEST_WHOLE:
+    cdef Py_ssize_t product
+    if product_overflows(a, b, &product):
         too_large()
-    return a * b
+    return product
 
 
 cdef Py_ssize_t whole_power(Py_ssize_t base, Py_ssize_t exponent) except? -1:
@@ -75,7 +80,7 @@ cdef inline Py_ssize_t shifted_right(Py_ssize_t a, Py_ssize_t count) except? -1:
 cdef inline Py_ssize_t truncated(double x) except? -1:
     if x != x:
         raise ValueError("cannot convert float NaN to integer")
-    if fabs(x) > LARGEST_WHOLE:
+    if fabs(x) >= 2.0**63:
         too_large()
     return <Py_ssize_t>x
 
@@ -138,6 +143,10 @@ cdef inline Row sliced(Row row, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t st
     return row.sliced(start, stop, step)
 
 
+cdef int no_such_item() except -1:
+    raise IndexError("tuple index out of range")
+
+
 cdef int expect_size(Py_ssize_t size, Py_ssize_t wanted) except -1:
     if size != wanted:
         raise ValueError(f"{size} values to unpack (expected {wanted})")
@@ -175,13 +184,8 @@ cdef class Steps:
         raise NotImplementedError
 
     @cython.final
-    cdef Row delegate(self, Row sent):
-        """Return the callee's next request. At its end, take its result, which it gives once."""
-        cdef Row request = self.callee.resume(sent)
-        if request is None:
-            self.received, self.callee.result = self.callee.result, None
-            self.callee = None
-        return request
+    cdef inline void take_result(self) noexcept:
+        self.received, self.callee.result = self.callee.result, None  # it is given once
 
 
 cdef inline Row advance(Steps asks, Row values):

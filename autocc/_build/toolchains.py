@@ -14,7 +14,7 @@ from pathlib import Path
 Toolchain = Callable[[Path], Path]  # takes the C file, and leaves the module beside it
 
 SUFFIX: str = sysconfig.get_config_var("EXT_SUFFIX")
-ZIG = "ziglang>=0.13,<0.17"
+ZIG = "ziglang>=0.17,<0.18"
 # These come after the user's CFLAGS, and so win. The linker needs them too: for -Ofast or
 # -ffast-math it adds code that flushes tiny floats to zero in the whole process.
 STRICT_FLAGS = ["-O2", "-fno-fast-math", "-fno-unsafe-math-optimizations"]
@@ -24,6 +24,7 @@ UNIX_FLAGS = [
     "-ffp-contract=off",
     "-fno-math-errno",
     "-fwrapv",
+    "-fno-plt",
     "-g0",
     "-w",
 ]
@@ -101,6 +102,8 @@ def system_works() -> bool:
         source.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_trial(void) { return 0; }\n")
         try:
             return system(source).exists()
+        except (ImportError, Warning):
+            raise  # no fault of the compiler's
         except Exception:
             return False
 

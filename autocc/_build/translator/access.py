@@ -84,7 +84,7 @@ def _tuple_item(scope: Scope, whole: Code, index: Code) -> Code:
         given, size = Code("x", whole.kind), len(parts)
         items = [scope.convert(scope.part(given, k), kind) for k in range(size)]
         lines = [f"if k == {k} or k == {k - size}: return {x}" for k, x in enumerate(items)]
-        return [*lines, "raise IndexError('tuple index out of range')"]
+        return [*lines, "no_such_item()"]
 
     name = scope.unit.helper(("item", whole.kind), [f"{whole.kind} x", f"{INT} k"], kind, choose)
     return stored(f"{name}({whole}, {index})", kind, [whole, index])

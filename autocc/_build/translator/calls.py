@@ -29,14 +29,6 @@ METHODS: dict[tuple[str, str, int], tuple[Kind | str, ...]] = {
 }
 
 
-def call_key(function: Function) -> str:
-    """Return a name that a method shares with those that it overrides."""
-    name = function.node.name
-    if function.owner is None or name == "__init__":
-        return function.name
-    return [c.methods[name] for c in function.owner.lineage if name in c.methods][-1].name
-
-
 def call_compiled(
     scope: Scope, target: str, function: Function, node: ast.Call, first: Sequence[Code] = ()
 ) -> Code:
@@ -45,7 +37,7 @@ def call_compiled(
     head = target.format(codes.pop(0)) if "{}" in target else target
     text = f"{head}({listed(codes)})"
     if function.module.name != TWIN:
-        scope.callees |= set() if function.is_generator else {call_key(function)}
+        scope.callees.add(function)
         return action(text, function.returns)
     if codes and all(code.kind.is_number for code in codes) and function.returns.is_number:
         return pure(text, function.returns, codes)
@@ -92,7 +84,8 @@ def call_method(scope: Scope, owner: Code, name: str, node: ast.Call) -> Code:
     method = made.method(name) if made and name != "__init__" else None
     if method and method.module.name == TWIN:
         return call_compiled(scope, f"{{}}.{name}", method, node, [owner])
-    if method:
+    if made and method:
+        scope.callees.update(c.methods[name] for c in made.heirs if name in c.methods)
         return call_compiled(scope, f"{{}}.m_{name}", method, node, [pinned(owner)])
     if name == "join" and isinstance(getattr(node.func, "value", None), ast.Constant) and node.args:
         return call_python(scope, field(scope, owner, name), node, iterable(scope, node.args[0]))
@@ -192,5 +185,5 @@ def function_value(scope: Scope, function: Function, hint: Kind | None) -> Code:
     if any(part.is_reference and part != OBJECT for part in kind.parts[:-1]) and hint != kind:
         advice = "keep it in a variable that is annotated as that Callable"
         raise Refusal(f"nothing would check the arguments of {function.node.name}", advice)
-    scope.callees.add(function.name)
+    scope.callees.add(function)
     return Code(f"(<object>{function.name})", kind)

@@ -57,7 +57,10 @@ class Expressions(Scope):
             case ast.UnaryOp(op, operand):
                 return operators.unary(self, op, self.code(operand))
             case ast.Compare(left, ops, rest):
-                hints = [OBJECT if isinstance(n, ast.List) else None for n in [left, *rest]]
+                is_order = type(ops[0]) in operators.RELATIONS
+                hints = [
+                    OBJECT if is_order and _is_list_display(n) else None for n in [left, *rest]
+                ]
                 return operators.compare(self, ops, list(map(self.code, [left, *rest], hints)))
             case ast.BoolOp():
                 return self.test(node) if hint == BOOL else self._either(node, hint)

@@ -5,6 +5,7 @@ dozen times. Each `yield` must be the first thing that its statement evaluates.
 """
 
 import ast
+from collections.abc import Sequence
 
 from .code import Code, Lines, indented, listed, literal
 from .kinds import NONE, ROW, Kind
@@ -60,6 +61,11 @@ class GeneratorBody(Body):
     def code(self, node: ast.expr, hint: Kind | None = None) -> Code:
         return self._resumed.get(node) or super().code(node, hint)
 
+    def clause(self, head: str, statements: Sequence[ast.stmt]) -> Lines:
+        """Hide a constant test from Cython, which would drop the places where we resume."""
+        word, _, test = head.partition(" ")
+        return super().clause(f"{word} ALWAYS and {test}" if test else head, statements)
+
     def statement(self, node: ast.stmt) -> Lines:
         if isinstance(node, ast.Try):
             raise Refusal("try in a generator", "move it into a function")
@@ -81,9 +87,10 @@ class GeneratorBody(Body):
             callee = self.present(self.code(value))
             if callee.kind.name != "Steps":
                 raise Refusal("yield from what is not a generator", "yield each row in a loop")
-            lines = [f"self.callee = {callee}", label, "sent = self.delegate(sent)"]
-            lines += ["if sent is not None:", *indented([mark, "return sent"])]
             kind = callee.kind.parts[0]
+            lines = [f"self.callee = {callee}", label, "sent = self.callee.resume(sent)"]
+            lines += ["if sent is not None:", *indented([mark, "return sent"])]
+            lines += ["self.take_result()"] * (kind != NONE) + ["self.callee = None"]
             result = self.unboxed(Code("self.received"), kind)
             self._resumed[first] = literal(None) if kind == NONE else result
         return lines + ([] if isinstance(node, ast.Expr) else super().statement(node))

@@ -110,11 +110,17 @@ def compare(scope: Scope, ops: Sequence[ast.cmpop], operands: list[Code]) -> Cod
     if kind not in (BOOL, INT, FLOAT):
         kind = OBJECT
     first, *rest = codes = in_order([scope.convert(operand, kind) for operand in operands])
-    text = f"({first}{''.join(f' {sign} {code}' for sign, code in zip(signs, rest))})"
-    if kind == OBJECT:
-        is_bool = all(operand.kind.is_number for operand in operands)
-        return scope.convert(action(text), BOOL) if is_bool else action(text)
-    return pure(text, BOOL, codes)
+    if kind != OBJECT:
+        rest_text = "".join(f" {sign} {code}" for sign, code in zip(signs, rest))
+        return pure(f"({first}{rest_text})", BOOL, codes)
+    # In a chain of its own, Cython would overlook an exception from the truth of an array.
+    links, left = [], first
+    for sign, right in zip(signs[:-1], rest):
+        middle = scope.temporary(OBJECT)
+        links.append(f"({left} {sign} ({middle} := {right}))")
+        left = middle
+    chain = action(f"({' and '.join([*links, f'({left} {signs[-1]} {rest[-1]})'])})")
+    return scope.convert(chain, BOOL) if all(x.kind.is_number for x in operands) else chain
 
 
 def _identity(scope: Scope, left: Code, right: Code) -> Code:
@@ -129,8 +135,10 @@ def _identity(scope: Scope, left: Code, right: Code) -> Code:
 
 def _membership(scope: Scope, item: Code, container: Code) -> Code:
     container = scope.present(container)
+    if container.kind == ROW and item.kind in (BOOL, INT, FLOAT):
+        return action(f"holds({item}, {container})", BOOL)
     if container.kind == ROW:
-        return action(f"holds({scope.convert(item, FLOAT)}, {container})", BOOL)
+        container = stored(f"floats_of({container})", OBJECT, [container])
     keys = container.kind.parts[:1] if container.kind.name == "dict" else container.kind.parts
     if container.kind.name in ("list", "dict", "tuple") and not container.kind.is_plain:
         for kind in keys:

@@ -87,8 +87,8 @@ class Program:
         made = Class(module.mangled(node.name), node, module, base)
         _bind(module, node.name, made)
         self.classes[made.name] = made
-        if base:
-            base.is_final = False
+        for ancestor in made.lineage[1:]:
+            ancestor.heirs.append(made)
 
 
 def _bind(module: Module, name: str, symbol: Symbol) -> None:

@@ -24,22 +24,22 @@ from .refusal import Refusal
 from .symbols import Function, Module
 
 
-def signature(name: str, parameters: list[str], returns: Kind) -> str:
+def signature(name: str, parameters: list[str], returns: Kind, inline: bool = False) -> str:
     """Return the head of a C function. One that returns nothing still reports an exception."""
+    lead = "cdef inline" if inline else "cdef"
     if returns == VOID:
-        return f"cdef int {name}({listed(parameters)}) except -1:"
-    return f"cdef {returns} {name}({listed(parameters)}):"
+        return f"{lead} int {name}({listed(parameters)}) except -1:"
+    return f"{lead} {returns} {name}({listed(parameters)}):"
 
 
 class Unit:
-    """What the functions of one program share: helpers made on demand, and who calls whom."""
+    """What the functions of one program share: the helpers that are made on demand."""
 
     def __init__(self, program: Program) -> None:
         self.program = program
         self.numbers = count()
         self.globals: dict[str, Lines] = {}  # by name; they are set before anything else runs
         self.lines: Lines = []
-        self.callees: dict[str, set[str]] = {}
         self._helpers: dict[object, str] = {}
 
     def helper(
@@ -53,8 +53,8 @@ class Unit:
         """Return the name of a C function, which is written when its key is first seen."""
         if key not in self._helpers:
             lines, name = indented(body()), f"helper_{next(self.numbers)}"
-            quick = f"cdef inline {returns} {name}({listed(given)}) noexcept:"
-            self.lines += [signature(name, given, returns) if raises else quick, *lines]
+            head = signature(name, given, returns, inline=True)
+            self.lines += [head if raises else f"{head[:-1]} noexcept:", *lines]
             self._helpers[key] = name
         return self._helpers[key]
 
@@ -68,7 +68,7 @@ class Scope:
         self.names: set[str] = set()  # all that are local, whether or not they have a kind yet
         self.locals: dict[str, Code] = {}
         self.declared: dict[str, Kind] = {}  # C variables, by their names in Cython
-        self.callees: set[str] = set()
+        self.callees: set[Function] = set()
 
     def code(self, node: ast.expr, hint: Kind | None = None) -> Code:
         """Translate. The hint is where the value will go, which tells `[]` what it is."""
@@ -108,7 +108,7 @@ class Scope:
         made = self.classes.get(code.kind.name)
         if made is None:
             return self.convert(code, OBJECT)
-        if any(made in c.lineage and compares_by_value(c) for c in self.classes.values()):
+        if compares_by_value(made):
             raise Refusal(f"attrs compares a {made.node.name} by value", "define it with eq=False")
         return code
 

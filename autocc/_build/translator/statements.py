@@ -66,6 +66,8 @@ class Body(Assignments):
         for node in statements:
             with self.unit.program.refusals.noted(self.module.path, node):
                 lines += self.statement(node)
+            if isinstance(node, ast.Raise | ast.Break | ast.Continue):
+                break
         return lines
 
     def clause(self, head: str, statements: Sequence[ast.stmt]) -> Lines:

@@ -68,7 +68,7 @@ class Class:
     node: ast.ClassDef
     module: "Module"
     base: "Class | None"
-    is_final: bool = True
+    heirs: list["Class"] = field(default_factory=list)  # all that derive from it
     fields: dict[str, Kind] = field(default_factory=dict)  # its own, like those below
     defaults: dict[str, ast.expr] = field(default_factory=dict)
     methods: dict[str, Function] = field(default_factory=dict)
