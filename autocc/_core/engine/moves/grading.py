@@ -4,7 +4,7 @@ from autocc._common.status import Status
 from autocc._core.engine.asks import Asks
 from autocc._core.engine.checks.gaps import NEXT_TO_END, VANISHING, is_blurred
 from autocc._core.engine.checks.noise import count_clean_rungs
-from autocc._core.engine.ends import End, Remainder
+from autocc._core.engine.ends import BLUR_ULPS, End, Remainder
 from autocc._core.engine.goal import RESOLVED
 from autocc._core.engine.maps import law_in_x
 from autocc._core.engine.moves.denoising import ALL_OVER, accept_noise
@@ -39,7 +39,7 @@ from autocc._core.numerics.ladders import (
     rough_law,
     tame_depth,
 )
-from autocc._core.numerics.rows import divide, isfinite, power, sqrt, ulp
+from autocc._core.numerics.rows import divide, isfinite, log, log1p, power, sqrt, ulp
 from autocc._core.numerics.scales import knee_depth
 
 # What is left out of the grading is this far below the error allowed, so that it needs no work.
@@ -127,12 +127,26 @@ def _untamed_move(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move:
     knee = last_knee(rungs, ROOM_BELOW_KNEE * floor) if end.is_coarse() else 0.0
     if knee:
         return _cut_at(run, panel, side, knee)  # below it, a fit may hold
-    move = _bottom_out(run, panel, side, rungs) if follows_one_law(rungs) else None
+    lawful = follows_one_law(rungs) and not _is_offset(panel, side, rungs)
+    move = _bottom_out(run, panel, side, rungs) if lawful else None
     if move:
         return move
     if deepest < DEEPEST_CHECK:  # there is no nearer to look from
         return at_once(panel.settle(Status.UNRESOLVED, end.x))
     return _cut_at(run, panel, side, max(floor, BLIND_CUT))
+
+
+def _is_offset(panel: Panel, side: int, rungs: Ladder) -> bool:
+    """Return whether the last rung bends away more than the rounding of the end could make it.
+
+    The singularity then lies beyond the end, and no extrapolation from above would show that.
+    """
+    found = orders(rungs.last(LAST_RUNGS))
+    if len(found) < 3 or not panel.ends[side].is_coarse():
+        return False
+    bend = abs(found[-1] - found[-2]) - 2 * abs(found[-2] - found[-3])
+    blur = abs(found[-2] - 1) * log1p(BLUR_ULPS * panel.map.grains[side] / rungs.depths[-1])
+    return bend * log(rungs.depths[-2] / rungs.depths[-1]) > blur
 
 
 def _above_noise(
