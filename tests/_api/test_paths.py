@@ -115,3 +115,10 @@ def test_a_faint_part_that_is_clean_stays_right():
     result = integrate(np.exp, 1e-3j, 1 + 1e-3j)
     assert result.success and abs(result.value - (math.e - 1) * np.exp(1e-3j)) <= result.error
     assert sum(panel.value for panel in result.panels) == pytest.approx(result.value, rel=1e-14)
+
+
+def test_rounding_that_is_loud_all_the_way_to_a_limit_is_bridged():
+    end = 1e-3 + 1e-3j
+    result = integrate(lambda z: (1 - np.cos(z)) / z**2, 0j, end, max_evals=30_000)
+    assert abs(result.value - (end / 2 - end**3 / 72)) <= result.error < 1e-9
+    assert result.status is Status.NOISE

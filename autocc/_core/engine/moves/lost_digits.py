@@ -100,8 +100,13 @@ def treat_lost_digits(run: Run, panel: Panel, jump: float) -> Move:
     below = yield from _flank(jump, low, step)
     above = yield from _flank(jump, high, step)
     on_left, on_right = below.is_found(), above.is_found()
-    # Towards a limit without a flank, the formula must have frozen.
-    if not (on_left or on_right) or _is_stray(below) or _is_stray(above):
+    if not (on_left or on_right):
+        return []
+    # Towards a limit without a flank the formula must have frozen, unless that limit is so near
+    # that the noise is its own.
+    if (_is_stray(below) and jump - low > above.sound - jump) or (
+        _is_stray(above) and high - jump > jump - below.sound
+    ):
         return []
     start, stop = below.sound if on_left else low, above.sound if on_right else high
     overlapping = [p for p in run.ledger.panels() if p.map.a < stop and p.map.b > start]
