@@ -79,13 +79,14 @@ def _forkserver() -> Any:
 
 def _main_can_be_imported() -> bool:
     """Return whether there is no script, or this call is under its ``if __name__ == ...``."""
-    script = getattr(sys.modules["__main__"], "__file__", None)
+    main = vars(sys.modules["__main__"])
+    script = main.get("__file__")
     if script is None:
         return True
     line = 0
     frame: Any = sys._getframe()
     while frame:
-        line = frame.f_lineno if frame.f_globals.get("__name__") == "__main__" else line
+        line = frame.f_lineno if frame.f_globals is main else line
         frame = frame.f_back
     try:
         statements = ast.parse(Path(script).read_bytes()).body

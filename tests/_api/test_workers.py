@@ -96,10 +96,11 @@ def f(x):
     [("", 1), ("if __name__ == '__main__': ", 2), ("if __name__ == '__main__': SCALE = 5; ", 5)],
     ids=["unguarded: fork", "guarded: forkserver", "state set under the guard: fork"],
 )
-def test_processes_fork_only_where_a_script_needs_it(opening, printed, tmp_path):
+@pytest.mark.parametrize("runner", [[], ["-m", "autocc"]], ids=["plain", "patched"])
+def test_processes_fork_only_where_a_script_needs_it(opening, printed, runner, tmp_path):
     script = tmp_path / "script.py"
     script.write_text(SCRIPT.format(opening))
-    assert int(subprocess.check_output([sys.executable, script])) == printed
+    assert int(subprocess.check_output([sys.executable, *runner, script])) == printed
 
 
 CHANGING = """
