@@ -179,13 +179,13 @@ def extend(run: Run, panel: Panel, n: int) -> Asks[None]:
 
 
 def _new_entries(row: Row, stride: int) -> Row:
-    return row[1::2] if stride == 2 else [x for j, x in enumerate(row) if j & (stride - 1)]
+    return row[1::2] if stride == 2 else [x for j, x in enumerate(row) if j % stride]
 
 
-def halve_level(run: Run, panel: Panel) -> None:
-    """Forget the last doubling."""
-    panel.rule = rule(panel.rule.n >> 1)
-    panel.x, panel.raw = panel.x[::2], panel.raw[::2]
+def lower_level(run: Run, panel: Panel, stride: int) -> None:
+    """Forget the last doubling or tripling."""
+    panel.rule = rule(panel.rule.n // stride)
+    panel.x, panel.raw = panel.x[::stride], panel.raw[::stride]
     panel.values = run.weight.apply(panel.map, panel.x, panel.raw)
     assess(panel, run.weight)
 

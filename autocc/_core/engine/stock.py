@@ -3,6 +3,7 @@
 from autocc._common.status import Status
 from autocc._core.engine.goal import RESOLVED
 from autocc._core.engine.moves.attempts import RESTED, is_untried, note_attempt
+from autocc._core.engine.moves.refining import has_its_digits
 from autocc._core.engine.panel import Panel, Verdict
 from autocc._core.engine.run import Run
 from autocc._core.numerics.chebyshev import FIRST_LEVEL
@@ -73,12 +74,14 @@ def _is_budget_spent(run: Run) -> bool:
 
 
 def may_rest(run: Run, panel: Panel) -> bool:
-    """Return whether a panel's error is a plateau that is of no concern to the caller."""
+    """Return whether a panel's error is of no concern: a plateau, or only the margin on its sum."""
     model, estimate = panel.model, panel.estimate
-    if model is None or panel.rule.n == FIRST_LEVEL or panel.noisy:
+    if model is None or panel.noisy or not is_untried(panel, RESTED):
         return False
-    of_series = estimate.sum_of_errors() < 2 * estimate.truncation and is_untried(panel, RESTED)
-    return of_series and is_harmless(run, estimate.error) and judge_series(model) == PLATEAU
+    if not (estimate.sum_of_errors() < 2 * estimate.series() and is_harmless(run, estimate.error)):
+        return False
+    is_plateau = panel.rule.n > FIRST_LEVEL and judge_series(model) == PLATEAU
+    return has_its_digits(run, panel) or (is_plateau and estimate.truncation > estimate.misfit)
 
 
 def is_harmless(run: Run, error: float) -> bool:

@@ -23,8 +23,9 @@ FITTED_TERMS = 1 << 18  # for each end
 GAP_NOISE = 1 << 20  # for each end and each form of model
 RESTED = 1 << 28
 SWEPT = 1 << 11
+TRIPLED = 1 << 29
 # The flags that more nodes clear.
-AT_ONE_LEVEL = (1 << 30) - FITTED_POWERS
+AT_ONE_LEVEL = (1 << 29) - FITTED_POWERS
 
 
 def is_untried(panel: Panel, flag: int) -> bool:

@@ -15,7 +15,7 @@ from autocc._core.engine.moves.attempts import (
 )
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run
-from autocc._core.engine.sampling import halve_level
+from autocc._core.engine.sampling import lower_level
 from autocc._core.numerics.floats import INF, peak
 from autocc._core.numerics.rows import absolute_dot, lowest_bit
 
@@ -100,7 +100,7 @@ def accept_noise(run: Run, panel: Panel, side: int) -> list[Panel]:
         note_attempt(panel, AVERAGING)  # more nodes would only go deeper into the noise
         panel.gap(side).noise_depth = panel.rule.gap
         if not model.is_singular() and error_at_half(panel) < model.truncation:
-            halve_level(run, panel)
+            lower_level(run, panel, 2)
             if panel.model:  # its own tail may be small by chance
                 panel.model.truncation = max(
                     panel.model.truncation, model.truncation / HALVING_GAIN

@@ -23,6 +23,7 @@ from autocc._core.engine.moves.probing import (
     probe_powers,
     take_triples,
 )
+from autocc._core.engine.moves.refining import is_stranded, refine, undo_tripling
 from autocc._core.engine.moves.series_rules import series_move
 from autocc._core.engine.moves.stretching import ONE_SIDED, may_hide_scale, stretch
 from autocc._core.engine.panel import Panel
@@ -44,6 +45,8 @@ def choose_move(run: Run, panel: Panel) -> Move:
     model = panel.model
     if model is None:
         return wake(run, panel) if panel.is_dead_tail() else isolate_bad_samples(run, panel)
+    if is_stranded(panel) and not (panel.witnesses.spike or _is_contradicted(panel)):
+        return at_once(undo_tripling(run, panel))
     if panel.witnesses.spike:
         return follow_spike(run, panel)
     if _is_contradicted(panel):
@@ -69,7 +72,7 @@ def choose_move(run: Run, panel: Panel) -> Move:
     if panel.rule.n == FIRST_LEVEL and panel.can_double():
         return _first_move(run, panel, model, side)
     if _converges_geometrically(panel, model):
-        return double(run, panel)
+        return refine(run, panel)
     if _misfit_dominates(model):
         return misfit_move(run, panel, model)
     return series_move(run, panel, model)
@@ -122,12 +125,12 @@ def _first_move(run: Run, panel: Panel, model: Model, side: int) -> Move:
     root. Those need the level at which terms are fitted, and are taken there in one step.
     """
     if run.goal.rtol > LOOSE or model.steep or panel.shunned or not panel.can_hold(FIT_LEVEL):
-        return double(run, panel)
+        return refine(run, panel)
     if _has_lone_log(panel, 0) or _has_lone_log(panel, 1):
         return raise_level(run, panel, FIT_LEVEL)
     one_sided = abs(model.misses[side]) > ONE_SIDED * abs(model.misses[1 - side])
     if not one_sided or panel.ends[side].seam or model.is_singular() or is_suspicious(panel, side):
-        return double(run, panel)
+        return refine(run, panel)
     if is_untried(panel, PROBED_TRIPLE << side):
         return take_triples(run, panel, [side])
     triple = panel.gap(side).triple

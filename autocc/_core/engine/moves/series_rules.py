@@ -17,6 +17,7 @@ from autocc._core.engine.moves.denoising import (
 from autocc._core.engine.moves.end_rules import end_move
 from autocc._core.engine.moves.oscillation import may_oscillate, sum_oscillation
 from autocc._core.engine.moves.probing import is_singular
+from autocc._core.engine.moves.refining import refine
 from autocc._core.engine.panel import TOP_LEVEL, Panel
 from autocc._core.engine.run import Move, Run, at_once
 from autocc._core.engine.sampling import double, split_at
@@ -91,7 +92,7 @@ def _spot_move(run: Run, panel: Panel, model: Model) -> Move | None:
     if local and is_at_end(model):
         return end_move(run, panel, model, int(2 * node > n))
     if verdict == FALLING and panel.can_double():
-        return double(run, panel)
+        return refine(run, panel)
     if is_faint(model) and n >= FIT_LEVEL and can_test_series(panel):
         return test_series(run, panel, node, ALL_OVER)
     if can_sweep(run, panel):
