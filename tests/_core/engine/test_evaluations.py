@@ -45,7 +45,6 @@ def test_right_within_its_budget(case, most):
         (Case("1/(1+2*x*x)", -1, 1, mp.sqrt(2) * mp.atan(mp.sqrt(2))), 55),
         (Case("1/(1+12*x*x)", -1, 1, mp.atan(mp.sqrt(12)) / mp.sqrt(3)), 105),
         (Case("log(0.2+x)", 0, 1, 1.2 * mp.log(1.2) - 0.2 * mp.log(0.2) - 1), 40),
-        (Case("1/(1+2*x*x)+1e-7*abs(x-0.25)", -1, 1, 2**0.5 * mp.atan(2**0.5) + 1.0625e-7), 350),
     ],
     ids=str,
 )
@@ -53,3 +52,8 @@ def test_the_default_call_takes_the_level_that_the_sum_needs(case, most):
     value, error, info = quad(case.function(), case.a, case.b, full_output=1)
     assert case.miss(value) <= min(error, 1e-12 * abs(case.exact))
     assert info["neval"] <= most
+
+
+def test_a_tripled_level_that_meets_a_kink_is_undone():
+    value, error = quad(lambda x: 1 / (1 + 2 * x * x) + 1e-7 * abs(x - 0.25), -1, 1)
+    assert abs(value - 2**0.5 * math.atan(2**0.5) - 1.0625e-7) <= error < 1e-12

@@ -9,6 +9,7 @@ from autocc._core.engine.moves.attempts import TRIPLED, is_untried, note_attempt
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import double, lower_level, raise_level
+from autocc._core.engine.weights.base import UNWEIGHTED
 from autocc._core.numerics.rows import divide, exp, log, norm
 from autocc._core.numerics.series import FALLING, earlier_decay, judge_series, last_decay
 from autocc._core.numerics.terms import FIT_LEVEL
@@ -50,6 +51,7 @@ def refine(run: Run, panel: Panel) -> Move:
     """Double the level, or triple it if the decay says that that is just enough."""
     model, n = panel.fitted(), panel.rule.n
     may_triple = run.goal.is_optional() and is_untried(panel, TRIPLED) and panel.can_hold(3 * n)
+    may_triple = may_triple and run.weight is UNWEIGHTED  # the components of a vector keep in step
     if not (may_triple and n <= FIT_LEVEL and judge_series(model) == FALLING):
         return double(run, panel)
     if _foretold_error(panel, 2) > _allowed(run, panel) > _foretold_error(panel, 3):
