@@ -27,7 +27,7 @@ def take_stock(run: Run) -> None:
     run.error, run.asked, run.mass = error, goal.asked(value, mass), mass + run.outer_mass
     run.share = PANEL_SHARE * min(aim, RESOLVED * run.mass)
     run.excess = error / (acceptable + TINY)
-    size = max(abs(value), RESOLVED * mass)
+    size = max(abs(value), RESOLVED * mass, goal.beside)
     run.enough = max(aim, min(acceptable, goal.fallback_rtol * size))
     run.will_do = error <= run.enough
     if run.will_do and not abs(value - run.value_in_hand) <= 2 * acceptable:
