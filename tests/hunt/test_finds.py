@@ -19,6 +19,21 @@ FINDS = {
     "a term that cancels to nothing beside a faint one": Integral(
         "(1-cos(x))/x**2/(1.1-cos(pi*x))-1.2*x**2*exp(-sqrt(2*x))", 0, 1, "numpy", AT_ZERO
     ),
+    "noise towards an end that looks like waves": Integral(
+        "exp(-(1+x/0.8)**2/2)/sqrt(2*pi)*(sin(0.666667*(x+4.6))*log(1+1/abs(x))*(1-cos(x))/x**2"
+        "-0.25*min((x+0.86875)/0.500233,1)*cos(x+0.8))",
+        -math.inf,
+        0,
+        "numpy",
+        ((0, 1), (-0.368517, 1)),
+    ),
+    "noise next to a cut, where f has all but died": Integral(
+        "where(x-0.259>30,0.0,-log(1-exp(0.259-x))*(x/0.459-1)**2)",
+        0.259,
+        math.inf,
+        "numpy",
+        ((0.259, 1), (30.259, 1)),
+    ),
     "a knee where the noise begins": Integral(
         "(1-cos(x))/x**2*log(x+1e-5)", 0, 1, "math", ((0, 1e-5),)
     ),

@@ -27,6 +27,8 @@ FIRST_SUSPICION = 1e6
 WAVE_SUSPICION = 3.0
 # Relative to a panel's mass, errors below this are too near rounding to suggest a feature.
 INNOCENT = 1e-12
+# So many samples show how large noise is next to an end.
+OUTER_SAMPLES = 8
 # Subnormal values are multiples of 5e-324, so they carry a few times that in rounding.
 SUBNORMAL_ROUNDING = 4e-323
 
@@ -64,10 +66,10 @@ def believe(panel: Panel, model: Model, weight: Weight) -> None:
         estimate.rounding += SUBNORMAL_ROUNDING * placement.scale
     estimate.gaps = (gain * gap_error(panel, model, 0), gain * gap_error(panel, model, 1))
     if panel.noisy:  # noise that rises towards an end by chance is no sign of a peak in the gap
-        most = gain * panel.rule.gap * peak(panel.values)
+        width, outer = gain * panel.rule.gap, OUTER_SAMPLES
         estimate.gaps = (
-            most if estimate.gaps[0] == INF else estimate.gaps[0],
-            most if estimate.gaps[1] == INF else estimate.gaps[1],
+            width * peak(panel.values[:outer]) if estimate.gaps[0] == INF else estimate.gaps[0],
+            width * peak(panel.values[-outer:]) if estimate.gaps[1] == INF else estimate.gaps[1],
         )
     estimate.witness = estimate.remainder = 0.0
     for side, end in enumerate(panel.ends):

@@ -39,6 +39,7 @@ from autocc._core.numerics.ladders import (
     rough_law,
     tame_depth,
 )
+from autocc._core.numerics.model import Law
 from autocc._core.numerics.rows import divide, isfinite, log, log1p, power, sqrt, ulp
 from autocc._core.numerics.scales import knee_depth
 
@@ -207,9 +208,7 @@ def _true_rungs(run: Run, panel: Panel, side: int, negligible: float) -> Asks[La
 
 def _stop_above_noise(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move:
     """The formula turns to noise with mass to come. It levels off, diverges, or is extrapolated."""
-    end, law, depth = panel.ends[side], last_law(rungs), _remainder_depth(panel, side, rungs)
-    if law is None:
-        return panel.settle(Status.NOISE)
+    end, law, depth = panel.ends[side], _last_law(rungs), _remainder_depth(panel, side, rungs)
     ladder = panel.gap(side).ladder
     below = sum(d >= rungs.depths[-1] for d in ladder.depths)
     kept = (
@@ -225,8 +224,10 @@ def _stop_above_noise(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move:
     if divergent:
         return panel.diverge(end.x, law_in_x(divergent, end.x), rungs.values[-1])
     value, error = mass_below(rungs, depth)
-    if not depth < WIDEST_CUT**2 or value != value:
+    if not depth < WIDEST_CUT**2 or (value != value and law.exponent < NEARLY_DIVERGENT):
         return panel.settle(Status.NOISE)
+    if value != value:  # f has a root among the rungs
+        value, error = 0.0, INF
     # The rungs are too far apart to show more than a power: a log needs closer samples.
     ratio = min(CLOSE_SAMPLES, power(2 * WIDEST_CUT / depth, 1 / SAMPLE_COUNT))
     depths = [depth * power(ratio, SAMPLE_COUNT - k) for k in range(SAMPLE_COUNT)]
@@ -246,7 +247,14 @@ def _stop_above_noise(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move:
         mean, spread = continued_integral(Ladder([d / lowest for d in close.depths], close.values))
         if spread * lowest < error:
             depth, value, error = lowest, mean * lowest, spread * lowest
+    if error == INF:
+        return panel.settle(Status.NOISE)
     return (yield from _leave_remainder(run, panel, side, rungs, depth, value, error))
+
+
+def _last_law(rungs: Ladder) -> Law:
+    """Rungs that change sign show no exponent. It may be anything that is integrable."""
+    return last_law(rungs) or Law(0.0, 0, 1.0)
 
 
 def _plateau_depth(ladder: Ladder, clean: Ladder) -> float:
@@ -292,8 +300,7 @@ def _bottom_out(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move | None
 def _leave_remainder(
     run: Run, panel: Panel, side: int, rungs: Ladder, depth: float, value: float, error: float
 ) -> Move:
-    end, law = panel.ends[side], last_law(rungs)
-    assert law
+    end, law = panel.ends[side], _last_law(rungs)
     value, error, laws = panel.map.scale * value, panel.map.scale * error, panel.laws()
     if laws[side] and _beats_extrapolation(panel, side, abs(value)):
         return at_once(panel.settle(Status.UNRESOLVED))

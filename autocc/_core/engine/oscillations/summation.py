@@ -34,6 +34,9 @@ FIRST_STRIDE = 0.4
 LONGEST_STRIDE = 1.4
 # Roughness that has shown no waves at this cost is something else.
 MOST_BLIND_EVALS = 3000
+# Noise is not taken for waves after so many e-folds towards an end, with at most so many turns.
+CALM_STRETCH = 4.0
+CALM_TURNS = 6
 # No sum is believed on fewer radians. Three windows need most of them to be clean.
 ENOUGH_PHASE = 300.0
 # The work stops at this cost, unless it is known to end within this many radians.
@@ -226,6 +229,8 @@ def _resolve(work: Summation, edges: Row) -> Asks[bool]:
     aim = run.goal.aim(min(abs(work.others), train.mass), 0.0)
     atol = max(PIECE_SHARE * aim, FLOOR * (work.others_mass + train.mass) / 16, noise)
     edges = [edges[index] for index in argsort(edges)]
+    if not all(low < high for low, high in zip(edges, edges[1:])):
+        return False  # the turns are closer than floats are, so they are no waves
     while True:
         problem = Problem(edges, Goal(EPS * offset, atol, 0.0, NO_AVERAGING * atol), course)
         problem.between_seams = True
@@ -235,6 +240,9 @@ def _resolve(work: Summation, edges: Row) -> Asks[bool]:
         outcome = conclude(inner)
         if not (outcome.error < INF and len(outcome.panels)):
             return False
+        far_in = isfinite(course.target) and train.reach - train.start > CALM_STRETCH
+        if far_in and not len(train.turns) > CALM_TURNS and any(p.noisy for p in outcome.panels):
+            return False  # what looked like waves at the end is a formula that cancels there
         missed = work.unexplained(outcome.panels, atol)
         if missed != missed:
             train.extend(outcome.panels, reach)
