@@ -42,40 +42,65 @@ DRIFT = 10.0
 
 
 def choose_move(run: Run, panel: Panel) -> Move:
+    """Sample; answer objections; find the exponents; double; or judge what holds the series up."""
     model = panel.model
     if model is None:
         return wake(run, panel) if panel.is_dead_tail() else isolate_bad_samples(run, panel)
-    if is_stranded(panel) and not (panel.witnesses.spike or _is_contradicted(panel)):
-        return at_once(undo_tripling(run, panel))
+    return (
+        _answer_objection(run, panel)
+        or _stop_at_limit(panel, model)
+        or _follow_weight(run, panel, model)
+        or _examine_ends(run, panel, model)
+        or _refine_or_refit(run, panel, model)
+        or series_move(run, panel, model)
+    )
+
+
+def _answer_objection(run: Run, panel: Panel) -> Move | None:
+    """An earlier sample, or the last level, says that the model is wrong."""
     if panel.witnesses.spike:
         return follow_spike(run, panel)
     if _is_contradicted(panel):
         return _witness_move(run, panel)
+    return at_once(undo_tripling(run, panel)) if is_stranded(panel) else None
+
+
+def _stop_at_limit(panel: Panel, model: Model) -> Move | None:
+    """What is left is beyond the reach of more samples."""
     if panel.estimate.error <= AT_ROUNDING * panel.estimate.rounding:
         return at_once(panel.settle(Status.NOISE))
     if not model.steep and is_quantised(panel):
         return at_once(accept_quantum(panel))
     if _only_remainder_is_left(panel, model):
         return at_once(panel.settle(Status.UNRESOLVED))
-    cuts = run.weight.cuts(panel)
-    if cuts is not None:
-        return _weight_move(run, panel, model, cuts)
+    return None
+
+
+def _examine_ends(run: Run, panel: Panel, model: Model) -> Move | None:
+    """Read the exponents off the probes, and look down a gap whose probes leave the model."""
     if awaits_probes(panel, 0) or awaits_probes(panel, 1):
         return probe_powers(run, panel, [side for side in (0, 1) if awaits_probes(panel, side)])
-    side = int(abs(model.misses[1]) > abs(model.misses[0]))
+    side = _worse_side(model)
     if may_hide_scale(run, panel, model, side) and not _may_be_gap_noise(panel, model, side):
         return stretch(run, panel, side)
     if _gap_dominates(run, panel, model):
         return gap_move(run, panel, panel.estimate.worse_gap())
+    return None
+
+
+def _refine_or_refit(run: Run, panel: Panel, model: Model) -> Move | None:
+    """The model is of the right kind, and needs more nodes or surer parameters."""
     if panel.noisy:
         return noise_move(run, panel, model)
     if panel.rule.n == FIRST_LEVEL and panel.can_double():
-        return _first_move(run, panel, model, side)
+        return _first_move(run, panel, model, _worse_side(model))
     if _converges_geometrically(panel, model):
         return refine(run, panel)
-    if _misfit_dominates(model):
-        return misfit_move(run, panel, model)
-    return series_move(run, panel, model)
+    return misfit_move(run, panel, model) if _misfit_dominates(model) else None
+
+
+def _worse_side(model: Model) -> int:
+    return int(abs(model.misses[1]) > abs(model.misses[0]))
 
 
 def _is_contradicted(panel: Panel) -> bool:
@@ -146,8 +171,11 @@ def _has_lone_log(panel: Panel, side: int) -> bool:
     return probed_law(panel, 1 - side) is not None or not is_singular(panel, 1 - side)
 
 
-def _weight_move(run: Run, panel: Panel, model: Model, cuts: list[End]) -> Move:
-    """The panel admits no model but a polynomial."""
+def _follow_weight(run: Run, panel: Panel, model: Model) -> Move | None:
+    """A weight may admit no model but a polynomial, and says where to cut."""
+    cuts = run.weight.cuts(panel)
+    if cuts is None:
+        return None
     if _converges_geometrically(panel, model) or (
         panel.rule.n == FIRST_LEVEL and panel.can_double()
     ):
