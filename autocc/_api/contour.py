@@ -14,7 +14,7 @@ from autocc._api.scaled import Scaled, log_floor
 from autocc._api.solved import Solved
 from autocc._common.diagnosis import Diagnosis
 from autocc._common.status import Status
-from autocc._core.arguments.numbers import count_limit, tolerance
+from autocc._core.arguments.numbers import count_limit, real, tolerance
 from autocc._core.engine.goal import DEFAULT_TOL, FLOOR
 
 # The sides first aim at this share of the tolerance, which allows for a little cancellation.
@@ -29,7 +29,7 @@ def along_path(
 ) -> Scaled:
     rtol = DEFAULT_TOL if options.tol is None else tolerance(options.tol, "tol")
     atol, budget = tolerance(options.atol, "atol"), count_limit(options.max_evals, "max_evals")
-    spent = 0
+    atol, spent = real(options.atol, "atol") if options.log else atol, 0  # as in `Settings`
 
     def solve_side(index: int, of_tol: float) -> Solved:
         nonlocal spent

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from autocc._core.arguments.numbers import count_limit
+from autocc._core.arguments.numbers import count_limit, real
 from autocc._core.arguments.problems import (
     read_method,
     read_problem,
@@ -32,6 +32,8 @@ class Settings:
         self.budget, self.probe = count_limit(options.max_evals, "max_evals"), options.probe
         self.points, self.weight = options.points, options.weight
         self.log = bool(options.log)
+        if self.log:  # an atol beyond the usual cap may be tight beside such a value
+            self.goal.atol = real(options.atol, "atol")
 
     def problem(self, a: float, b: float, exponents: Any) -> Problem:
         problem = read_problem(a, b, self.goal, self.points, exponents)

@@ -141,3 +141,11 @@ def test_an_essential_singularity_is_divergent_and_a_very_narrow_peak_is_not():
     assert between_floats.status is Status.UNRESOLVED and between_floats.error == math.inf
     at_zero = integrate(lambda x: -2 * np.log(abs(x) + 1e-120), -1, 2, log=True)
     assert at_zero.value == pytest.approx(math.log(2e120), abs=1e-11)
+
+
+@pytest.mark.parametrize("end", [1, 1 + 0j])
+def test_a_huge_absolute_tolerance_keeps_its_size(end):
+    loose, tight = (
+        integrate(lambda x: 600 + np.sin(9 * x), 0, end, log=True, atol=atol) for atol in (1e259, 0)
+    )
+    assert loose.success and loose.error <= math.log(1e259) and loose.neval < tight.neval
