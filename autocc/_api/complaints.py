@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from autocc._api.messages import as_scipy, warn
+from autocc._api.messages import as_returned, as_scipy, warn
 from autocc._common.diagnosis import Complaint
 
 CYCLE_EXPLANATIONS = {
@@ -16,7 +16,8 @@ CYCLE_EXPLANATIONS = {
 
 def deliver(complaint: Complaint) -> tuple[Any, ...]:
     value, error, diagnoses, infos, limit, has_cycles = complaint
-    messages = [found and as_scipy(found, limit, has_cycles) for found in diagnoses]
+    word = as_scipy if infos is None else as_returned
+    messages = [found and word(found, limit, has_cycles) for found in diagnoses]
     if infos is None:
         for message in filter(None, messages):
             warn(message, stacklevel=3)

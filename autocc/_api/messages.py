@@ -15,6 +15,8 @@ from autocc._common.status import Status
 MET = "The tolerance was met."
 # scipy's default, which its message quotes.
 SCIPY_LIMIT = 50
+# A power of the log moves the exponent of a far tail by less than this.
+NEARLY_LOG = 0.01
 
 ADVICE = {
     Status.BUDGET: "Name any singularities in points, or pass an oscillating factor as a sin or "
@@ -64,8 +66,9 @@ def explain(found: Diagnosis, terms: Terms) -> str:
         return "wvar is not finite."
     if found.principal:
         unit = "" if terms.shift is None else f", in units of exp({terms.shift!r})"
+        kind = "principal value" if round(found.exponent) == -1 else "finite part"
         return (
-            f"{_trouble(found, terms)} From the lower limit to the upper, its principal value "
+            f"{_trouble(found, terms)} From the lower limit to the upper, its {kind} "
             f"is {found.principal[0]!r} +- {found.principal[1]:.0e}{unit}."
         )
     advice = (PATH_ADVICE if terms.on_path else ADVICE)[found.status]
@@ -109,6 +112,21 @@ def as_scipy(found: Diagnosis, limit: int, has_cycles: bool = False, variable: s
     """Open with scipy's sentence, line breaks and all, since filters match on it; then explain."""
     cap = "limit" if 0 < limit <= found.panels + 2 else ""
     return f"{_opening(found, limit, has_cycles)}\n  {explain(found, Terms(cap, variable))}"
+
+
+def as_returned(found: Diagnosis, limit: int, has_cycles: bool) -> str:
+    """The message of ``full_output``, which programs search for words.
+
+    scipy never calls a tail like 1/x divergent, and they rely on that: a mass that grows only as a
+    log leaves a potential that is finite.
+    """
+    is_log_tail = cmath.isinf(found.place) and abs(found.exponent + 1) < NEARLY_LOG
+    if found.status is not Status.DIVERGENT or has_cycles or not is_log_tail:
+        return as_scipy(found, limit, has_cycles)
+    return (
+        f"{_opening(found._replace(status=Status.BUDGET), limit, False)}\n  The integral grows "
+        f"without bound towards x = {found.place}, where the integrand goes like 1/x."
+    )
 
 
 def _opening(found: Diagnosis, limit: int, has_cycles: bool) -> str:

@@ -195,6 +195,17 @@ def test_a_pole_without_a_principal_value_gets_none(func):
         assert not math.isfinite(quad(func, -1, 1, points=[0])[0])
 
 
+@pytest.mark.parametrize("slope", [2, 2.5, 3, 4])
+def test_a_mass_is_called_divergent_where_scipy_calls_it_so(slope):
+    def shell(r):
+        return r / (1 + r) ** (slope - 1)
+
+    theirs, ours = (q(shell, 0, INF, full_output=1) for q in (scipy_integrate.quad, quad))
+    for word in ("divergent", "maximum number"):
+        assert (word in ours[-1]) == (word in theirs[-1])
+    assert math.isfinite(ours[0]) == (slope > 3)
+
+
 def test_limit_bounds_last_and_is_what_the_message_names():
     assert quad(np.exp, 0, 1, points=[0.2, 0.4, 0.6], limit=2, full_output=1)[2]["last"] == 2
     message = quad(lambda x: np.floor(30 * x), 0, 1, limit=3, full_output=1)[3]

@@ -39,7 +39,12 @@ def has_its_digits(run: Run, panel: Panel) -> bool:
     model = panel.fitted()
     geometric = model.steep and not (model.levels_off() or model.is_singular())
     error = _aliasing_error(panel) + panel.estimate.unseen() + panel.estimate.misfit
-    return geometric and run.goal.is_optional() and error < _allowed(run, panel)
+    return geometric and _is_plain_default(run) and error < _allowed(run, panel)
+
+
+def _is_plain_default(run: Run) -> bool:
+    """A weight has its own aliasing, or pieces that must keep in step with others."""
+    return run.goal.is_optional() and run.weight is UNWEIGHTED
 
 
 def _allowed(run: Run, panel: Panel) -> float:
@@ -50,8 +55,7 @@ def _allowed(run: Run, panel: Panel) -> float:
 def refine(run: Run, panel: Panel) -> Move:
     """Double the level, or triple it if the decay says that that is just enough."""
     model, n = panel.fitted(), panel.rule.n
-    may_triple = run.goal.is_optional() and is_untried(panel, TRIPLED) and panel.can_hold(3 * n)
-    may_triple = may_triple and run.weight is UNWEIGHTED  # the components of a vector keep in step
+    may_triple = _is_plain_default(run) and is_untried(panel, TRIPLED) and panel.can_hold(3 * n)
     if not (may_triple and n <= FIT_LEVEL and judge_series(model) == FALLING):
         return double(run, panel)
     if _foretold_error(panel, 2) > _allowed(run, panel) > _foretold_error(panel, 3):
