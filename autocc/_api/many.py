@@ -24,6 +24,8 @@ LARGEST_CHUNK = 4096
 # What a chunk leaves to the engine is cut into this many parts, to give workers something to share.
 # No cut depends on the workers, so neither does the rounding.
 PARTS = 4
+# A few odd members do not repay the checks on f that each part makes.
+SMALLEST_PART = 8
 
 # Some members' places in a chunk, and their values, errors, evaluations, statuses and shifts.
 Part = tuple[Any, tuple[Any, ...]]
@@ -141,7 +143,8 @@ def _solve(func: Any, options: Options, members: Members, pool: Pool | None) -> 
     """Solve what can be solved on shared nodes, and give the rest to the engine."""
     done, results, left, histories, vectorized = share_chunk(func, options, members, pool)
     yield done, results
-    cuts = [slice(*pair) for pair in pairwise(_even_cuts(len(left), PARTS))]
+    parts = min(PARTS, math.ceil(len(left) / SMALLEST_PART)) if len(done) else PARTS
+    cuts = [slice(*pair) for pair in pairwise(_even_cuts(len(left), parts))]
     jobs = [(members.take(left[cut]), histories[cut]) for cut in cuts]
     solve = partial(_solve_apart, func, options, vectorized)
     for cut, results in zip(cuts, pool.map(solve, jobs) if pool else map(solve, jobs), strict=True):

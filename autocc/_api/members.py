@@ -42,10 +42,10 @@ class Column:
         return _tiled(self.values[list(first)], self.values[members], shape, kind)
 
 
-def _tiled(head: Any, body: Any, shape: tuple[int, int], kind: Any) -> Any:
-    flat = np.empty(len(head) + shape[0] * shape[1], kind)
+def _tiled(head: Any, body: Any, shape: tuple[int, ...], kind: Any) -> Any:
+    flat = np.empty(len(head) + math.prod(shape), kind)
     flat[: len(head)] = head
-    flat[len(head) :].reshape(shape)[:] = body
+    flat[len(head) :].reshape(shape)[...] = body
     return flat
 
 
@@ -221,6 +221,8 @@ def gather(
     def flat(array: Any) -> Any:
         if array.shape == shape:
             return array.reshape(-1)
+        if type(array) is np.ndarray:
+            return _tiled((), array, shape, array.dtype)
         index = np.arange(math.prod(array.shape)).reshape(array.shape)
         return array.reshape(-1)[np.broadcast_to(index, shape).ravel()]
 

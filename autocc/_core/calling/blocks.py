@@ -42,33 +42,38 @@ class BlockCaller(JoinedCaller):
         block, self.tried_array = np.empty((count, width)), True
         for k in range(calls):
             check_signals()
-            values = self._judged(next(results), requests[k])
+            result = next(results)
+            raised = isinstance(result, Exception)
+            if raised:
+                self._raise_if_from_outside(result, requests[k])
+            values = None if raised else self._judged(result, count * (cuts[k + 1] - cuts[k]))
             if values is None:
+                self._charge(members, count, cuts, k + int(not raised))
                 self.state = REFUSED
                 return None
             if values.dtype.kind == "c":
                 block = block.astype(complex, copy=False)
             block[:, cuts[k] : cuts[k + 1]] = values.reshape(count, -1)
+        self._charge(members, count, cuts, calls)
         return block
+
+    def _charge(self, members: Any, count: int, cuts: list[int], calls: int) -> None:
+        """The members take turns to pay for the sentinels."""
+        self.spent[members[: cuts[calls]]] += count
+        if not self.trusted:
+            self.spent[members[(self._calls + np.arange(calls)) % len(members)]] += 1
+            self._calls += calls
 
     def _request(self, x: Any, members: Any, start: int, stop: int) -> Any:
         """Unless f is trusted, a sentinel comes first."""
         sentinel = None if self.trusted else (self._sentinel, self._sentinel_task.member)
         return x if x.shape[1] == 1 else x[:, start:stop], members[start:stop], sentinel
 
-    def _judged(self, result: Any, request: Any) -> Any:
-        if isinstance(result, Exception):
-            self._raise_if_from_outside(result, request)
-            return None
-        members, count = request[1], len(request[0])
-        size = count * len(members) + int(not self.trusted)
-        self.spent[members] += count
+    def _judged(self, result: Any, points: int) -> Any:
+        size = points + int(not self.trusted)
         plain = type(result) is np.ndarray and result.shape == (size,) and result.dtype.kind in "fc"
         if self.trusted:
             return result if plain else as_array(trusted_array(result, size, True))
-        self._calls += 1
-        payer = members[self._calls % len(members)]
-        self.spent[payer] += 1
         if not plain:
             return None
         self.disagreed = not _as_values_of_one(result.item(0)).agrees(0, self._sentinel_value)

@@ -4,22 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from autocc._core.engine.checks.spikes import ABOVE_ROUNDING
 from autocc._core.engine.goal import FLOOR, RESOLVED
-from autocc._core.engine.moves.series_rules import FLAT
-from autocc._core.engine.moves.stretching import WIDE_MISS
-from autocc._core.engine.stock import PANEL_SHARE
-from autocc._core.numerics.chebyshev import FIRST_LEVEL
-from autocc._core.numerics.floats import INF, ROUNDING, UNDERFLOW
-from autocc._core.numerics.rows import sqrt
-from autocc._core.numerics.series import SLOW_DECAY, SLOWING
-from autocc._core.shared.block import Block, every, some
-from autocc._core.shared.gaps import are_one_sided, are_suspicious
+from autocc._core.numerics.floats import INF, NAN, UNDERFLOW
+from autocc._core.numerics.rows import Row, from_array, hypot, sqrt, to_array
+from autocc._core.shared.block import Block
 from autocc._core.shared.laws import take_rungs
 from autocc._core.shared.pieces import Piece
 from autocc._core.shared.reading import Reading
-from autocc._core.shared.series import Series
-from autocc._core.shared.spikes import spiked
+from autocc._core.shared.spikes import mark_spikes
+from autocc._core.shared.steps import is_converging, sides_to_probe
 
 
 def sample_plan(block: Block, plan: list[Piece]) -> bool:
@@ -40,79 +33,61 @@ class Account:
 
     block: Block
     readings: list[Reading]
-    mass: Any
+    masses: Row
 
-    # Written by `complete`.
+    # Written by `complete`: arrays with an entry for each column.
     value: Any
     size: Any  # the modulus of the value
+    mass: Any
     error: Any
     doubt: Any
     blank: Any  # the samples are all as good as zero
     sound: Any  # they are all there, and show something
+    _sizes: Row
 
     def __init__(self, block: Block, plan: list[Piece]) -> None:
         self.block, self.readings = block, [Reading(block, piece) for piece in plan]
-        mass = self.readings[0].mass
-        for reading in self.readings[1:]:
-            mass = mass + reading.mass
-        self.mass = mass if block.family.parts == 1 else block.whole(mass)
+        self.masses = self._whole(_added([reading.masses for reading in self.readings]))
 
-    def take_plain_step(self, tolerances: Any, for_all: bool) -> bool:
-        """If the series alone show what is needed, do that to the plan, and return True.
-
-        A piece must miss the `tolerances` for all members, or else for any.
-        """
-        block, stepped = self.block, False
-        for reading in self.readings:
-            piece, series = reading.piece, reading.series
-            if series is None:
-                continue
-            short = block.either(reading.truncation > tolerances)
-            if not (every(short) if for_all else some(short)):
-                continue
-            hopeful = block.either(series.steep)
-            if not every(hopeful):
-                suspicious = are_suspicious(series) & (short & ~series.steep)
-                sides = [s for s in range(2) if piece.is_unexamined(s) and some(suspicious[s])]
-                if len(sides):
-                    return all(take_rungs(block, piece, side) for side in sides) or stepped
-                stuck = _are_stuck_at_ends(reading) | _is_rounding(series)
-                hopeful = hopeful | ~(stuck | _need_evidence(reading))
-            if (every(hopeful) if for_all else some(hopeful & short)) and piece.can_hold(
-                2 * piece.n
-            ):
-                piece.n, stepped = 2 * piece.n, True
-        return stepped
+    def _whole(self, row: Row) -> Row:
+        """Give both parts of a complex member its modulus."""
+        if self.block.family.parts == 1:
+            return [abs(x) for x in row]
+        return [hypot(row[k], row[k ^ 1]) for k in range(len(row))]
 
     def complete(self) -> None:
-        block, first = self.block, self.readings[0]
-        for reading in self.readings:
-            reading.complete(block)
-        value, error, doubt = first.value, first.error, first.doubt
-        seen = ~(first.mass <= UNDERFLOW * first.piece.map.scale)
-        for reading in self.readings[1:]:
-            value, error, doubt = (
-                value + reading.value,
-                error + reading.error,
-                doubt + reading.doubt,
-            )
-            seen = seen | ~(reading.mass <= UNDERFLOW * reading.piece.map.scale)
-        if block.family.parts == 2:
-            error, doubt, seen = block.whole(error), block.whole(doubt), block.either(seen)
-        self.value, self.size, self.error, self.doubt = value, block.whole(value), error, doubt
-        self.blank, self.sound = ~seen, seen & (self.mass < INF) & (error == error)
+        readings, seen = self.readings, [0.0] * len(self.masses)
+        for reading in readings:
+            reading.complete(self.block)
+            for k, mass in enumerate(reading.masses):
+                seen[k] += float(not mass <= UNDERFLOW * reading.piece.map.scale)
+        values = _added([reading.values for reading in readings])
+        errors = self._whole(_added([reading.errors for reading in readings]))
+        doubts = self._whole(_added([reading.doubts for reading in readings]))
+        self._sizes, seen = self._whole(values), self._whole(seen)
+        self.value, self.size, self.mass = (
+            to_array(values),
+            to_array(self._sizes),
+            to_array(self.masses),
+        )
+        self.error, self.doubt, self.blank = to_array(errors), to_array(doubts), to_array(seen) == 0
+        sound = [float(s > 0 and m < INF and e == e) for s, m, e in zip(seen, self.masses, errors)]
+        self.sound = to_array(sound) > 0
 
-    def wish(self, rtol: float, atol: Any) -> Any:
-        """Return the doubt at which the engine would stop."""
-        aim = np.maximum(np.maximum(rtol * self.size, atol), FLOOR * self.mass)
-        return np.minimum(aim, RESOLVED * self.mass)
+    def wish(self, rtol: float, atols: Row) -> Any:
+        """Return the doubts at which the engine would stop."""
+        return to_array(
+            [
+                min(max(rtol * size, atol, FLOOR * mass), RESOLVED * mass)
+                for size, mass, atol in zip(self._sizes, self.masses, atols)
+            ]
+        )
 
     def spiked(self, asked: Any, wish: Any) -> Any:
-        found = np.zeros(self.block.width(), bool)
-        if some(asked):
-            for reading in self.readings:
-                found = found | spiked(self.block, reading, asked, self.mass, PANEL_SHARE * wish)
-        return self.block.either(found)
+        marks, wishes = [0.0] * len(self.masses), from_array(np.where(asked, wish, NAN))
+        for reading in self.readings:
+            mark_spikes(self.block, reading, wishes, self.masses, marks)
+        return to_array(self._whole(marks)) > 0
 
     def share(self, wish: Any) -> Any:
         """Return a doubt that some column of some piece exceeds, if the whole exceeds the wish."""
@@ -121,17 +96,19 @@ class Account:
     def ends_to_probe(self, asked: Any, wish: Any) -> list[tuple[int, int]]:
         """Return the pieces and sides at which any of these columns may have a law."""
         ends: list[tuple[int, int]] = []
+        shares = from_array(np.where(asked, self.share(wish), NAN))
         for index, reading in enumerate(self.readings):
             series = reading.series
             if series is None:
                 continue
             # A steep series that explains its probe has a plain zero there, if any.
-            needy = asked & ~(series.steep & (reading.unseen <= reading.truncation))
-            if some(needy):
-                suspicious = are_suspicious(series) & (needy & (reading.doubt > self.share(wish)))
-                for side in (0, 1):
-                    if reading.piece.is_unexamined(side) and some(suspicious[side]):
-                        ends.append((index, side))
+            needy = [
+                k
+                for k, c in enumerate(series.columns)
+                if c.doubt > shares[k] and not (c.steep and c.unseen <= c.series_error)
+            ]
+            for side in sides_to_probe(reading, needy):
+                ends.append((index, side))
         return ends
 
     def doublings(self, asked: Any, wish: Any) -> Any:
@@ -139,68 +116,30 @@ class Account:
 
         A member that needs anything else of any piece wants none.
         """
-        wanted = np.zeros((len(self.readings), self.block.width()), bool)
-        share, stuck = self.share(wish), ~asked
+        width, shares = len(self.masses), from_array(np.where(asked, self.share(wish), NAN))
+        wanted, stuck = [0.0] * (len(self.readings) * width), [0.0] * width
         for index, reading in enumerate(self.readings):
-            needy = asked & ~(reading.doubt <= share)
-            if some(needy):
-                wanted[index] = needy
-                stuck = stuck | (needy & ~_may_double(reading, needy, share))
-        return self.block.either(wanted) & ~self.block.either(stuck)
+            has_room = reading.series is not None and reading.piece.can_hold(2 * reading.piece.n)
+            for k, share in enumerate(shares):
+                if share == share and not reading.doubts[k] <= share:
+                    wanted[index * width + k] = 1.0
+                    stuck[k] += float(not (has_room and _may_double(reading, k, share)))
+        masks = to_array(self._whole(wanted)).reshape(-1, width) > 0
+        return masks & (to_array(self._whole(stuck)) == 0)
 
 
 def probe_ends(block: Block, plan: list[Piece], ends: list[tuple[int, int]]) -> bool:
     return all(take_rungs(block, plan[end[0]], end[1]) for end in ends)
 
 
-def _may_double(reading: Reading, needy: Any, share: Any) -> Any:
-    piece, series = reading.piece, reading.series
-    if series is None or not piece.can_hold(2 * piece.n):
-        return np.zeros(len(needy), bool)
-    # Otherwise the trouble is in a gap, or is rounding.
-    helps = (2 * reading.series_doubt > share) | (reading.unseen < reading.truncation)
-    doubtful = needy & helps & ~series.steep
-    if some(doubtful):
-        stuck = _are_stuck_at_ends(reading) | _is_rounding(series)
-        helps, doubtful = helps & ~(doubtful & stuck), doubtful & ~stuck
-        doubtful = doubtful & _need_evidence(reading)
-        if some(doubtful):
-            helps[doubtful] = _are_converging(series, doubtful)
-    return helps
+def _added(rows: list[Row]) -> Row:
+    sums = rows[0]
+    for row in rows[1:]:
+        sums = [x + y for x, y in zip(sums, row)]
+    return sums
 
 
-def _need_evidence(reading: Reading) -> Any:
-    """Return where the pilot's having gone on to a higher level is no reason to follow."""
-    piece = reading.piece
-    if piece.n == FIRST_LEVEL or piece.n >= piece.patience:
-        return piece.n > FIRST_LEVEL
-    one_sided = are_one_sided(reading.fitted())
-    return (one_sided[0] & piece.named[0]) | (one_sided[1] & piece.named[1])
-
-
-def _is_rounding(series: Series) -> Any:
-    return ~(series.tail > ABOVE_ROUNDING * ROUNDING * series.mass)
-
-
-def _are_stuck_at_ends(reading: Reading) -> Any:
-    """Return where an end follows no law that a plan can take, or changes it just inside."""
-    piece, series = reading.piece, reading.fitted()
-    stuck, one_sided = np.zeros(len(series.mean), bool), are_one_sided(series)
-    for side in (0, 1):
-        laws = reading.laws[side]
-        if laws:
-            stuck = stuck | laws.are_lawless()
-        if piece.n >= piece.patience and (laws or piece.n == FIRST_LEVEL):
-            wide = series.miss_sizes[side] > WIDE_MISS * series.sizes[-side]
-            stuck = stuck | (one_sided[side] & (wide | (piece.n == FIRST_LEVEL)))
-    return stuck
-
-
-def _are_converging(series: Series, chosen: Any) -> Any:
-    """Return where the decay is not slowing down, as a singularity's does, or there are waves."""
-    n, values, previous = series.level.n, series.values[:, chosen], series.previous[chosen]
-    quarter = series.level.analysis[(n >> 2) - 1 : (n >> 1) - 1].dot(values) / previous
-    earlier, last = 1 / np.linalg.norm(quarter, axis=0), series.tail[chosen] / previous
-    rises = values[1:] > values[:-1]
-    waves = (earlier > FLAT) & ((rises[1:] != rises[:-1]).sum(axis=0) > n / 4)
-    return waves | (last < np.minimum(SLOW_DECAY, SLOWING * earlier))
+def _may_double(reading: Reading, index: int, share: float) -> bool:
+    column = reading.fitted().columns[index]
+    in_series = 2 * column.series_doubt > share or column.unseen < column.series_error
+    return in_series and is_converging(reading, index, True)

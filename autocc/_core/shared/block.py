@@ -38,8 +38,8 @@ class Family:
         return None
 
     def grain(self, end: float, members: Any) -> Any:
-        """Return the spacing of the members' own floats at an end, on the reference range."""
-        return 0.0
+        """Return the spacing of the floats at an end, in reference units; None if it is shared."""
+        return None
 
 
 class Block:
@@ -81,6 +81,9 @@ class Block:
         return True
 
     def at(self, points: Row) -> Any:
+        first = self._rows[points[0]] if len(points) else 0
+        if all(self._rows[x] == first + k for k, x in enumerate(points)):
+            return self.raw[first : first + len(points)]
         indices: Any = [self._rows[x] for x in points]
         return self.raw.take(indices, 0)
 
@@ -91,12 +94,6 @@ class Block:
         if self.raw is not None:
             block.raw = self.raw if block.width() == self.width() else self.raw.compress(chosen, 1)
         return block
-
-    def whole(self, columns: Any) -> Any:
-        """Give both parts of a complex member its modulus."""
-        if self.family.parts == 1:
-            return np.abs(columns)
-        return np.hypot(columns[::2], columns[1::2]).repeat(2)
 
     def either(self, columns: Any) -> Any:
         """Give both parts of a complex member the greater of their entries."""

@@ -1,95 +1,84 @@
 """What may hide between an end and the nearest node, as `checks.gaps` bounds it for one panel."""
 
-from typing import Any
-
-import numpy as np
-
 from autocc._core.engine.checks.gaps import ORDER_SLACK, TOO_STEEP, VANISHING
 from autocc._core.engine.ends import BLUR_ULPS
-from autocc._core.engine.moves.probing import SUSPICIOUS_CHANGE, SUSPICIOUS_MISS
-from autocc._core.engine.moves.stretching import ONE_SIDED
 from autocc._core.numerics.chebyshev import PROBE_DEPTH
-from autocc._core.numerics.floats import EPS, INF, TINY
-from autocc._core.numerics.rows import log, to_array
-from autocc._core.shared.block import Block, some
-from autocc._core.shared.laws import EndLaws, depths_of, own_grain
+from autocc._core.numerics.floats import EPS, INF, TINY, off_whole, peak
+from autocc._core.numerics.rows import Row, divide, log, power
+from autocc._core.shared.block import Block
+from autocc._core.shared.laws import TRIPLE, EndLaws, depths_of
 from autocc._core.shared.pieces import Piece
-from autocc._core.shared.series import Series
+from autocc._core.shared.series import Column, Series, by_column
 
 
-def _inward(rows: Any, side: int) -> Any:
-    return rows[::-1] if side else rows
-
-
-def plain_gap_errors(block: Block, piece: Piece, series: Series) -> Any:
-    """Return the bound that each end's one probe gives, on the scale of the mean."""
-    sizes, gap = series.sizes[series.level.outer], series.level.rule.gap
-    probe, nearest, errors = sizes[0], sizes[1], series.miss_sizes * gap
-    vanishes, grows = probe < VANISHING * nearest, probe * (PROBE_DEPTH / gap) > nearest
-    if not some(vanishes | grows):
-        return errors
-    for side in (0, 1):
-        if some(vanishes[side]):
-            blind = vanishes[side] & ~is_plain_zero(block, piece, series, side)
-            errors[side] = np.maximum(errors[side], nearest[side] * gap * blind)
-    errors[probe * (PROBE_DEPTH / gap) > nearest + series.fuzz()] = INF
+def gap_errors(
+    block: Block, piece: Piece, series: Series, side: int, laws: EndLaws | None, far: EndLaws | None
+) -> Row:
+    """Return each column's bound, on the scale of the mean. `far` is for the other end."""
+    level, errors = series.level, [0.0] * block.width()
+    gap, upper = level.rule.gap, level.rule.t[2]
+    spans: Row = []  # from the probe to the nearest node, in e-folds
+    for index, column in enumerate(series.columns):
+        if laws and laws.exponents[index]:
+            continue
+        probe, nearest = abs(column.probes[side]), abs(column.firsts[side])
+        error = abs(column.misses[side])
+        if probe * PROBE_DEPTH > gap * (nearest + column.fuzz):
+            error = INF  # the mass grows towards the end
+        elif probe < VANISHING * nearest and nearest > error:
+            if not len(spans):
+                depths = by_column(depths_of(block, piece, side, [piece.probe(side)]))
+                spans = [log(divide(gap, depth)) for depth in depths]
+            span = spans[min(index, len(spans) - 1)]
+            error = error if _is_plain_zero(column, side, span, gap, upper) else nearest
+        errors[index] = error * gap
+    if laws:
+        depths = piece.map.depths(side, piece.rungs[side])
+        expected = by_column(level.interpolation(depths) @ series.values[:: 1 - 2 * side])
+        for index, column in enumerate(series.columns):
+            exponent = far.exponents[index] if far else 0.0
+            errors[index] += _ladder_error(column, index, side, laws, exponent, expected, gap)
     return errors
 
 
-def soars(series: Series) -> Any:
-    """Return where f soars towards an end but is gone at the probe: there is a peak between."""
-    sizes, n = series.sizes, series.level.n
-    inner = np.array((sizes[2:6].max(axis=0), sizes[n - 5 : n - 1].max(axis=0)))
-    peaks = sizes[series.level.outer[1]] > np.maximum(sizes[::n], TOO_STEEP * inner)
-    return (peaks[0] | peaks[1]) & ~series.steep
+def _is_plain_zero(column: Column, side: int, span: float, gap: float, upper: float) -> bool:
+    """Return whether two nodes and the probe are of one sign and vanish like a whole power."""
+    first = column.firsts[side]
+    lower = divide(log(divide(first, column.probes[side])), span)
+    rate = (log(column.seconds[side] / first) - lower * log(upper / gap)) / (upper - gap)
+    return off_whole(lower - divide(rate * gap, span)) < ORDER_SLACK
 
 
-def is_plain_zero(block: Block, piece: Piece, series: Series, side: int) -> Any:
-    """Return where two nodes and the probe are of one sign and vanish like a whole power."""
-    values, level = _inward(series.values, side), series.level.rule
-    gap, upper = level.gap, level.t[2]
-    span = np.log(gap / depths_of(block, piece, side, [piece.probe(side)])[0])
-    lower = np.log(values[1] / values[0]) / span
-    rate = (np.log(values[2] / values[1]) - lower * log(upper / gap)) / (upper - gap)
-    order = lower - rate * gap / span
-    return np.abs(order - np.rint(order)) < ORDER_SLACK
+def _ladder_error(
+    column: Column, index: int, side: int, laws: EndLaws, far: float, expected: Row, gap: float
+) -> float:
+    """The column's series, and so what is `expected`, is that of the quotient by the powers."""
+    exponent, rungs = laws.exponents[index], TRIPLE + int(laws.needed[index] < INF)
+    if rungs > laws.count:
+        return INF
+    blur, error, above = BLUR_ULPS * laws.grains[index] * abs(exponent), 0.0, gap
+    for rung in range(rungs):
+        depth, guess = laws.depth(index, rung), expected[index * laws.count + rung]
+        envelope = (power(depth, exponent) if exponent else 1.0) * (
+            power(1 - depth, far) if far else 1.0
+        )
+        noise = column.fuzz + 4 * EPS * abs(guess)
+        miss = abs(divide(laws.value(index, rung), envelope) - guess)
+        miss -= divide(abs(guess) * blur, depth) + noise
+        if not miss <= 0:  # the departure may begin anywhere below the rung above, and be relative
+            relative = min(miss / (abs(guess) + noise + TINY), 1.0) * abs(column.firsts[side])
+            error += (relative if relative > miss else miss) * power(above, 1 + exponent)
+        above = depth
+    return error / (1 + min(exponent, 0.0))
 
 
-def ladder_error(
-    block: Block, piece: Piece, series: Series, side: int, laws: EndLaws, far: Any
-) -> Any:
-    """Return the bound that the rungs give. The series is that of the quotient by the powers,
-    whose exponents at the other end are `far`.
-    """
-    level, exponents, depths = series.level, laws.exponents, laws.depths
-    nominal = to_array(piece.map.depths(side, piece.rungs[side]))
-    expected = level.interpolation(nominal).dot(_inward(series.values, side))
-    quotient = laws.values * np.exp(-exponents * np.log(depths) - far * np.log1p(-depths))
-    sizes = np.abs(expected)
-    blur = BLUR_ULPS * (piece.map.grains[side] + own_grain(block, piece, side)) * np.abs(exponents)
-    noise = series.fuzz() + 4 * EPS * sizes
-    misses = np.maximum(np.abs(quotient - expected) - sizes * blur / depths - noise, 0.0)
-    # The departure may begin anywhere below the rung above, and may be relative.
-    nearest = _inward(series.sizes, side)[1]
-    heights = np.maximum(misses, np.minimum(misses / (sizes + noise + TINY), 1.0) * nearest)
-    above = np.log(np.append(level.rule.gap, nominal[:-1]))[:, None]
-    errors = heights * np.exp((1 + exponents) * above)
-    error = errors[:3].sum(axis=0) + np.where(laws.deep, errors[3] if len(errors) > 3 else INF, 0.0)
-    return error / (1 + np.minimum(exponents, 0.0))
-
-
-def are_suspicious(series: Series) -> Any:
-    """Return, for each end, where f seems to vanish or blow up there, as the series does not."""
-    values, miss = series.values[series.level.outer], series.miss_sizes
-    sizes = np.abs(values)
-    size = sizes[0] + sizes[1]
-    return (
-        (np.abs(values[0] - values[1]) > SUSPICIOUS_CHANGE * size)
-        & (miss > SUSPICIOUS_MISS * (sizes[0] + np.abs(values[0] - series.misses)))
-        & (size > SUSPICIOUS_MISS * miss)
-    )
-
-
-def are_one_sided(series: Series) -> Any:
-    """Return, for each end, where the series misses that probe far more than the other."""
-    return series.miss_sizes > ONE_SIDED * series.miss_sizes[::-1]
+def soars(series: Series, index: int) -> bool:
+    """Return whether f soars towards an end but is gone at the probe: there is a peak between."""
+    column = series.columns[index]
+    for side in (0, 1):
+        nearest = abs(column.firsts[side])
+        if nearest > abs(column.probes[side]) and nearest > TOO_STEEP * abs(column.seconds[side]):
+            samples = series.samples(index)
+            if nearest > TOO_STEEP * peak(samples[-6:-2] if side else samples[2:6]):
+                return True
+    return False

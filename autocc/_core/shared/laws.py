@@ -1,4 +1,4 @@
-"""A pure power at an end, with an exponent for each column: read off probes, and integrated."""
+"""A pure power at an end, with an exponent for each column, read off probes."""
 
 from typing import Any
 
@@ -8,20 +8,18 @@ from autocc._core.engine.checks.gaps import ORDER_SLACK, STRIDE
 from autocc._core.engine.ends import PROBE_ULPS
 from autocc._core.engine.goal import FLOOR
 from autocc._core.engine.moves.probing import CHECK_RATIO, DEEPEST_CHECK
-from autocc._core.numerics.floats import EPS
-from autocc._core.numerics.powers import (
-    COMMON_DENOMINATOR,
-    LARGEST_EXPONENT,
-    SNAP_DISTANCE,
-    STEEPEST_FACTOR,
-)
+from autocc._core.numerics.chebyshev import PROBE_DEPTH
+from autocc._core.numerics.floats import INF, off_whole
+from autocc._core.numerics.ladders import Ladder
+from autocc._core.numerics.powers import probed_power, slope_between, snapped
 from autocc._core.numerics.rows import Row, floor, from_array, log, power, to_array
-from autocc._core.numerics.special import beta
 from autocc._core.shared.block import Block
 from autocc._core.shared.pieces import Piece
+from autocc._core.shared.series import by_column
 
 # A faint singular term beside a constant passes for a power with an exponent below this.
 FAINTEST_EXPONENT = 1e-6
+TRIPLE = 3
 
 
 def depths_of(block: Block, piece: Piece, side: int, points: Row) -> Any:
@@ -29,6 +27,15 @@ def depths_of(block: Block, piece: Piece, side: int, points: Row) -> Any:
     depths = to_array(piece.map.depths(side, points))[:, None]
     rounding = block.family.rounding(piece.end(side), points, block.members)
     return depths if rounding is None else depths * rounding
+
+
+def grains_of(block: Block, piece: Piece, side: int) -> Row:
+    """Return the spacing of each column's floats at an end, in units of t."""
+    own, shared = block.family.grain(piece.end(side), block.members), piece.map.grains[side]
+    if own is None:
+        return [shared] * block.width()
+    density = piece.map.weigh([piece.probe(side)], [piece.map.scale])
+    return from_array(shared + own / abs(density[0]))
 
 
 def weighed(piece: Piece, points: Row, raw: Any) -> Any:
@@ -41,68 +48,78 @@ def weighed(piece: Piece, points: Row, raw: Any) -> Any:
 class EndLaws:
     """What the rungs at one end show, as in `moves.probing.probe_powers`."""
 
-    depths: Any
-    values: Any
-    slopes: Any  # between the last two of the triple
-    exponents: Any  # 0 where there is no pure power, or a whole one
-    uncertainties: Any
-    needed: Any  # the depth below which the power has no mass, or cannot be sampled
-    deep: Any  # whether that is so far down that it must be checked
+    count: int  # of the rungs
+    grains: Row  # these have an entry for each column
+    exponents: Row  # 0 where there is no pure power, or a whole one
+    uncertainties: Row
+    needed: Row  # the depth down to which the power must be checked, if far below the triple
+    has_powers: bool = False
+    _depths: Row  # for each column in turn, or for all alike
+    _values: Row
 
     def __init__(self, block: Block, piece: Piece, side: int) -> None:
-        points = piece.rungs[side]
-        self.depths = depths_of(block, piece, side, points)
-        self.values = weighed(piece, points, block.at(points))
-        exponents = self._fit(0)
-        grain = piece.map.grains[side] + own_grain(block, piece, side)
-        finest = np.maximum(PROBE_ULPS * grain, DEEPEST_CHECK)
-        self.needed = np.maximum(np.exp(log(FLOOR) / (exponents + 1)), finest)
-        self.deep = (exponents > -1) & (self.needed < self.depths[2] * STRIDE)
-        if len(points) > 3:
-            slopes, uncertainties = self.slopes, self.uncertainties
-            exponents = np.where(self.deep, self._fit(1), exponents)
-            self.uncertainties = np.where(self.deep, self.uncertainties, uncertainties)
-            self.slopes = slopes
-        common = np.rint(exponents * COMMON_DENOMINATOR) / COMMON_DENOMINATOR
-        exponents = np.where(np.abs(common - exponents) <= SNAP_DISTANCE, common, exponents)
-        singular = (exponents > -1) & (np.abs(exponents) > FAINTEST_EXPONENT)
-        self.exponents = np.where(singular & (exponents != np.rint(exponents)), exponents, 0.0)
+        points, width = piece.rungs[side], block.width()
+        self.count, self.grains = len(points), grains_of(block, piece, side)
+        self._depths = by_column(depths_of(block, piece, side, points))
+        self._values = by_column(weighed(piece, points, block.at(points)))
+        self.exponents, self.uncertainties, self.needed = (
+            [0.0] * width,
+            [0.0] * width,
+            [INF] * width,
+        )
+        for index in range(width):
+            self._read(index)
 
-    def _fit(self, first: int) -> Any:
-        """Return the exponent of c d^exponent e^(kd) through three rungs; NaN unless k is small."""
-        d, g = self.depths[first : first + 3], self.values[first : first + 3]
-        ratios, spans = g[:2] / g[1:], np.log(d[:2] / d[1:])
-        slopes, biases = np.log(ratios) / spans, (d[:2] - d[1:]) / spans
-        self.slopes, self.uncertainties = slopes[1], 2 * EPS / spans[1] + EPS / 4
-        rate = (slopes[0] - slopes[1]) / (biases[0] - biases[1])
-        remainder = np.log(ratios[1] * np.power(d[2] / d[1], slopes[1])) / spans[1]
-        pure = (np.abs(rate) < STEEPEST_FACTOR) & (slopes[1] < LARGEST_EXPONENT)
-        return np.where(pure, slopes[1] + (remainder - rate * biases[1]), np.nan)
+    def depth(self, index: int, rung: int) -> float:
+        return self._depths[(index * self.count if len(self._depths) > self.count else 0) + rung]
 
-    def are_lawless(self) -> Any:
-        """Return where the rungs are neither a smooth function's nor a pure power's."""
-        off_whole = np.abs(self.slopes - np.rint(self.slopes)) > ORDER_SLACK
-        return (self.exponents == 0) & (off_whole | (self.slopes < -ORDER_SLACK))
+    def value(self, index: int, rung: int) -> float:
+        return self._values[index * self.count + rung]
 
+    def _triple(self, index: int, first: int) -> Ladder:
+        start = index * self.count + first
+        depths = [self.depth(index, first + k) for k in range(TRIPLE)]
+        return Ladder(depths, self._values[start : start + TRIPLE])
 
-def own_grain(block: Block, piece: Piece, side: int) -> Any:
-    """Return, in units of t, the spacing of the floats at ends that differ by member."""
-    density = piece.map.weigh([piece.probe(side)], [piece.map.scale])
-    return block.family.grain(piece.end(side), block.members) / abs(density[0])
+    def _read(self, index: int) -> None:
+        law = probed_power(self._triple(index, 0))
+        if law is None or not law.exponent > -1:
+            return
+        finest = max(PROBE_ULPS * self.grains[index], DEEPEST_CHECK)
+        limit = self.depth(index, TRIPLE - 1) * STRIDE
+        if finest < limit and power(FLOOR, 1 / (law.exponent + 1)) < limit:
+            self.needed[index] = max(power(FLOOR, 1 / (law.exponent + 1)), finest)
+            law = probed_power(self._triple(index, 1)) if self.count > TRIPLE else law
+        exponent = snapped(law.exponent) if law else 0.0
+        if law and exponent > -1 and off_whole(exponent) and abs(exponent) > FAINTEST_EXPONENT:
+            self.exponents[index], self.uncertainties[index] = exponent, law.uncertainty
+            self.has_powers = True
+
+    def slope(self, index: int) -> float:
+        """Return the exponent of the power through the last two of the triple."""
+        upper, lower = self.depth(index, 1), self.depth(index, 2)
+        return slope_between(upper, self.value(index, 1), lower, self.value(index, 2))
+
+    def is_lawless(self, index: int) -> bool:
+        """Return whether the rungs are neither a smooth function's nor a pure power's."""
+        if self.exponents[index]:
+            return False
+        slope = self.slope(index)
+        return slope < -ORDER_SLACK or off_whole(slope) > ORDER_SLACK
 
 
 def take_rungs(block: Block, piece: Piece, side: int) -> bool:
     """Sample a triple at an end, and a rung below which no power that it shows has any mass."""
-    points = piece.triple(side)
+    points, finest = piece.triple(side), PROBE_ULPS * piece.map.grains[side]
     if not _fetch_rungs(block, piece, side, points):
         return False
-    laws = EndLaws(block, piece, side)
-    if not laws.deep.any():
+    if finest >= PROBE_DEPTH * STRIDE:
         return True
-    needed = float(laws.needed[laws.deep].min())
+    needed = float(np.min(to_array(EndLaws(block, piece, side).needed)))
+    if needed == INF:
+        return True
     depth = power(CHECK_RATIO, floor(log(needed) / log(CHECK_RATIO)))
-    deep = piece.map.point(side, max(depth, PROBE_ULPS * piece.map.grains[side]))
-    return _fetch_rungs(block, piece, side, points + [deep])
+    return _fetch_rungs(block, piece, side, points + [piece.map.point(side, max(depth, finest))])
 
 
 def _fetch_rungs(block: Block, piece: Piece, side: int, points: Row) -> bool:
@@ -112,24 +129,3 @@ def _fetch_rungs(block: Block, piece: Piece, side: int, points: Row) -> bool:
         return False
     piece.set_rungs(side, points)
     return True
-
-
-def moments_of(left: Any, right: Any, count: int) -> Any:
-    """Return `numerics.moments.jacobi_moments` for arrays of exponents, with a row for each k."""
-    first = 1 / ((left + 1) * (right + 1))
-    if left.any() and right.any():
-        pairs = [beta(p + 1, q + 1) for p, q in zip(from_array(left), from_array(right))]
-        first = to_array(pairs)
-    order, tilt = (left + 1) + (right + 1), 2 * (right - left)
-    k = np.arange(float(count))[:, None]
-    inverse = 1 / (order + k)
-    by_last, by_earlier = tilt * inverse, (k - order) * inverse
-    moments = np.empty(inverse.shape)
-    before, now = first, first * by_last[0] / 2
-    moments[0], moments[1] = first / 2, now
-    for j in range(1, count - 1):
-        before, now = now, by_last[j] * now + by_earlier[j] * before
-        moments[j + 1] = now
-    for j in range(2, count):  # U_k = U_(k-2) + 2 T_k
-        np.add(moments[j], moments[j - 2], moments[j])
-    return 2 * moments

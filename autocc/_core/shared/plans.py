@@ -6,25 +6,27 @@ import numpy as np
 
 from autocc._common.status import Status
 from autocc._core.engine.ends import PROBE_ULPS
+from autocc._core.engine.goal import FLOOR
 from autocc._core.engine.maps import IteratedLog, Logarithmic, Map, Reciprocal
 from autocc._core.engine.panel import Panel
 from autocc._core.numerics.chebyshev import FIRST_LEVEL, PROBE_DEPTH
 from autocc._core.numerics.model import POLYNOMIAL, PRODUCT_FIT
-from autocc._core.numerics.rows import Row, log
+from autocc._core.numerics.rows import Row, divide, log, to_array
 from autocc._core.shared.account import Account
 from autocc._core.shared.block import Block
-from autocc._core.shared.gaps import are_one_sided
 from autocc._core.shared.pieces import Graded, Piece
 
 # What a graded piece leaves out is this share of the tolerance.
 LEFT_OUT = 1e-4
 # A power with less mass per e-fold than this goes deeper than formulas can be sampled.
 LEAST_ORDER = 0.125
+# Below this it needs so deep a floor that it is kept apart from milder ones.
+LOW_ORDER = 0.4
 # A graded piece begins at these levels, for a loose tolerance and for a tight one.
 GRADED_LEVELS = (32, 48)
 # The kinds of trouble at a piece's ends are digits in this base, modulo a prime.
-KIND_BASE = 13
-KIND_MODULUS = 1_000_000_007
+KIND_BASE = 5
+KIND_MODULUS = 100_000_007
 
 
 def first_plan(edges: Row) -> list[Piece]:
@@ -38,26 +40,26 @@ def sort_out(account: Account, leaving: Any, hopeful: Any) -> Block:
 
     Those that are not `hopeful` have what no plan can deal with.
     """
-    block, width = account.block.take(leaving), account.block.width()
-    kinds, severities, orders = np.zeros(width, np.int64), np.zeros(width), np.ones(width)
+    block, columns = account.block.take(leaving), np.flatnonzero(leaving).tolist()
+    kinds, severities, orders = [0.0] * len(columns), [0.0] * len(columns), [1.0] * len(columns)
     for reading in account.readings:
-        series = reading.series
-        if series is None:
-            continue
-        one_sided = are_one_sided(series)
-        severities = severities + reading.truncation
-        for side in (0, 1):
-            laws = reading.laws[side]
-            digit = 1 * one_sided[side]
-            if laws:
-                order = np.fmin(np.maximum(laws.slopes + 1, LEAST_ORDER), 1.0)
-                digit = np.where(laws.are_lawless(), 2 - np.floor(np.log2(order)), digit)
-                orders = np.minimum(orders, order)
-            kinds = (kinds * KIND_BASE + digit.astype(np.int64)) % KIND_MODULUS
-    kinds = np.where(account.sound, account.block.either(kinds), KIND_MODULUS)
-    block.kinds = np.where(hopeful, kinds, -1)[leaving]
-    block.severities = (account.block.either(severities) / account.mass)[leaving]
-    block.depths = np.exp(log(LEFT_OUT * max(block.family.goal.rtol, 1e-13)) / orders[leaving])
+        for k in range(len(columns) if reading.series else 0):
+            index: int = columns[k]
+            column = reading.fitted().columns[index]
+            severities[k] += divide(column.series_error, account.masses[index])
+            for side in (0, 1):
+                laws, digit = reading.laws[side], int(column.is_one_sided(side))
+                if laws and laws.is_lawless(index):
+                    order = max(laws.slope(index) + 1, LEAST_ORDER)
+                    digit, orders[k] = (
+                        2 + int(order < 1) + int(order < LOW_ORDER),
+                        min(orders[k], order),
+                    )
+                kinds[k] = float((int(kinds[k]) * KIND_BASE + digit) % KIND_MODULUS)
+    codes = np.where(account.sound[leaving], block.either(to_array(kinds)), KIND_MODULUS)
+    block.kinds = np.where(hopeful[leaving], codes, -1)
+    block.severities = block.either(to_array(severities))
+    block.depths = np.exp(log(LEFT_OUT * max(block.family.goal.rtol, FLOOR)) / to_array(orders))
     return block
 
 

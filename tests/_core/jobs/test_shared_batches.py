@@ -229,8 +229,9 @@ def test_limits_and_points_are_never_evaluated():
     assert batch.value == pytest.approx(-1)
 
 
-@pytest.mark.parametrize("size", [200, 4 * many.LARGEST_CHUNK])
-def test_workers_change_nothing(size):
+@pytest.mark.parametrize("size", [100, 500])
+def test_workers_change_nothing(size, monkeypatch):
+    monkeypatch.setattr(many, "LARGEST_CHUNK", 100)
     p = np.random.default_rng(0).uniform(0.5, 2, size)
     p[7] = -2
 

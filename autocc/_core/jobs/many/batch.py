@@ -81,7 +81,7 @@ class Batch(Family):
 
     def grain(self, end: float, members: Any) -> Any:
         limits = self._limits(end, members)
-        return 0.0 if limits is None else np.spacing(np.abs(limits)) / self.units(members)
+        return None if limits is None else np.spacing(np.abs(limits)) / self.units(members)
 
     def samples_of(self, block: Block) -> Any:
         """Return a list of each member's ascending x, and one of its f there."""

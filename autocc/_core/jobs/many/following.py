@@ -7,10 +7,12 @@ import numpy as np
 from autocc._core.engine.goal import FLOOR
 from autocc._core.jobs.many.batch import Batch
 from autocc._core.jobs.many.chunk import Chunk
+from autocc._core.numerics.rows import from_array
 from autocc._core.shared.account import Account, probe_ends, sample_plan
 from autocc._core.shared.block import Block, every, some
 from autocc._core.shared.pieces import Piece
 from autocc._core.shared.plans import sort_out
+from autocc._core.shared.steps import take_plain_step
 
 # Fewer members than this are solved sooner by the engine than by pilots and a plan.
 FEWEST = 12
@@ -26,11 +28,14 @@ def follow(chunk: Chunk, batch: Batch, block: Block, plan: list[Piece]) -> list[
         if not sample_plan(block, plan):
             return [*left, block]
         account = Account(block, plan)
-        rtol, atol = batch.goal.rtol, batch.goal.atol / batch.units(block.members)
-        if account.take_plain_step(np.maximum(max(rtol, FLOOR) * account.mass, atol), True):
+        rtol, atols = batch.goal.rtol, [0.0] * block.width()
+        if batch.goal.atol:
+            atols = from_array(batch.goal.atol / batch.units(block.members))
+        loosest = [max(max(rtol, FLOOR) * mass, atol) for mass, atol in zip(account.masses, atols)]
+        if take_plain_step(block, account.readings, loosest, True):
             continue
         account.complete()
-        wish, sound = account.wish(rtol, atol), account.sound
+        wish, sound = account.wish(rtol, atols), account.sound
         met = sound & (account.doubt <= wish)
         done, unmet = met & ~account.spiked(met, wish), sound & ~met
         if some(done):

@@ -56,10 +56,11 @@ def share_chunk(func: Any, options: Any, members: Any, pool: Any) -> Any:
 
 def _share_by_range(chunk: Chunk, low: Any, high: Any) -> None:
     kinds = np.where(low < high, np.isinf(low) + 2 * np.isinf(high), -1)
+    counts = np.bincount(kinds + 1, minlength=5).tolist()
     for kind in range(4):
-        members = np.flatnonzero(kinds == kind)
-        if len(members) < SMALLEST_BATCH or chunk.caller.state == REFUSED:
+        if counts[kind + 1] < SMALLEST_BATCH or chunk.caller.state == REFUSED:
             continue
+        members = np.flatnonzero(kinds == kind)
         batch = Batch(chunk.caller, chunk.settings.budget)
         batch.goal, a, b = chunk.settings.goal, low[members], high[members]
         if a.min() == a.max() and b.min() == b.max():
@@ -75,8 +76,13 @@ def _share_by_range(chunk: Chunk, low: Any, high: Any) -> None:
             continue
         width = LARGEST_BLOCK // max(len(batch.edges) - 1, 1)
         if len(batch.edges) and min(len(members), width) >= SMALLEST_BATCH:
-            for part in np.array_split(members, (len(members) - 1) // width + 1):
-                _share(chunk, batch, part)
+            parts = (len(members) - 1) // width + 1
+            for k in range(parts):
+                _share(
+                    chunk,
+                    batch,
+                    members[len(members) * k // parts : len(members) * (k + 1) // parts],
+                )
 
 
 def _fit_reference(kind: int, a: Any, b: Any) -> Any:

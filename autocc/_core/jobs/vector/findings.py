@@ -49,7 +49,8 @@ class Findings:
             imaginary = np.arange(len(columns)) % parts
             for reading in account.readings:
                 starts = np.full(len(columns), reading.piece.map.a)
-                rows = (columns, imaginary, starts, reading.value[chosen], reading.error[chosen])
+                own, errors = to_array(reading.values)[chosen], to_array(reading.errors)[chosen]
+                rows = (columns, imaginary, starts, own, errors)
                 self._pieces.append(np.array(rows))
 
     def add(self, task: Task, guide: Task) -> None:

@@ -7,7 +7,6 @@ import numpy as np
 from autocc._core.engine.checks.spikes import FADED, LEVEL, TOWERING
 from autocc._core.engine.moves.grading import NEARLY_DIVERGENT
 from autocc._core.numerics.floats import INF, UNDERFLOW
-from autocc._core.numerics.model import Model
 from autocc._core.numerics.rows import from_array, to_array
 from autocc._core.numerics.series import ONE_SPOT, judge_series
 from autocc._core.shared.account import Account
@@ -40,20 +39,20 @@ class Outline:
 
 def are_ragged(series: Series, asked: Any) -> Any:
     """Return which of these columns have coefficients that are level, with no one cause."""
-    ragged = asked & (series.tail > LEVEL * series.previous)
-    for column in np.flatnonzero(ragged).tolist():
-        model = Model(series.level.rule, from_array(series.values[:, column]))
-        ragged[column] = judge_series(model) != ONE_SPOT
-    return ragged
+    ragged = from_array(asked)
+    for index, column in enumerate(series.columns):
+        level = ragged[index] > 0 and column.tail > LEVEL * column.previous
+        ragged[index] = float(level and judge_series(series.model(index)) != ONE_SPOT)
+    return to_array(ragged) > 0
 
 
 def may_diverge(reading: Reading) -> Any:
     """Return where a probe towers over the nodes, unless the rungs show f to level off there."""
-    series, found = reading.series, np.zeros(len(reading.value), bool)
+    series, found = reading.series, [0.0] * len(reading.masses)
     for side in (0, 1):
+        laws = reading.laws[side]
         if series and reading.piece.named[side]:
-            laws = reading.laws[side]
-            towers = series.sizes[-side] > TOWERING * series.sizes[-2 if side else 1]
-            towers = towers & (series.sizes[-2 if side else 1] > 0)
-            found = found | (towers & (laws.slopes < NEARLY_DIVERGENT) if laws else towers)
-    return found
+            for index, column in enumerate(series.columns):
+                if abs(column.probes[side]) > TOWERING * abs(column.firsts[side]) > 0:
+                    found[index] += float(laws is None or laws.slope(index) < NEARLY_DIVERGENT)
+    return to_array(found) > 0

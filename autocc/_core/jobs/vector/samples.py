@@ -186,6 +186,8 @@ class Samples(TrustingCaller):
                     f"first and {array.shape} at x = {x!r}"
                 )
             array = np.broadcast_to(array, self.shape)
+        if array.dtype is DOUBLE and array.size == self._stop - self._start:
+            return array.flatten()
         flat = array.ravel()[self._start : self._stop or None]
         return flat.astype(complex if flat.dtype.kind == "c" else float)
 

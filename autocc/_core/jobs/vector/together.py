@@ -12,12 +12,13 @@ from autocc._core.jobs.vector.components import Group
 from autocc._core.jobs.vector.pilots import first_layout, pilot_plan
 from autocc._core.jobs.vector.samples import Samples
 from autocc._core.jobs.vector.triage import RARE, Triage
-from autocc._core.numerics.floats import INF, NAN, UNDERFLOW
-from autocc._core.numerics.rows import Row, advance, isfinite
+from autocc._core.numerics.floats import INF, NAN, UNDERFLOW, largest
+from autocc._core.numerics.rows import Row, advance, isfinite, to_array
 from autocc._core.shared.account import Account, probe_ends, sample_plan
 from autocc._core.shared.block import Block, Family, every, some
 from autocc._core.shared.pieces import Piece
 from autocc._core.shared.plans import first_plan, sort_out
+from autocc._core.shared.steps import take_plain_step
 from autocc._core.shared.tails import scouted_edges
 
 # The search for mass takes every point for so many blank components. A crowd of them has more
@@ -69,8 +70,10 @@ def _follow(group: Group, block: Block, plan: list[Piece]) -> Triage | None:
     while len(plan) and sample_plan(block, plan):
         account = Account(block, plan)
         goal, parts = group.goal, block.family.parts
-        loosest = max(goal.rtol, FLOOR) * float(np.fmax.reduce(account.mass))
-        if account.take_plain_step(max(loosest, goal.atol, group.negligible()), False):
+        loosest = max(
+            max(goal.rtol, FLOOR) * largest(account.masses), goal.atol, group.negligible()
+        )
+        if take_plain_step(block, account.readings, [loosest] * block.width(), False):
             asked = 0
             continue
         account.complete()
@@ -107,8 +110,8 @@ def _bargains(triage: Triage, room: int) -> Any:
     falling = wanted.any(axis=0)
     for reading in account.readings:
         if reading.series:
-            steep = reading.series.steep & ~reading.series.levels_off
-            falling = falling & (steep | (reading.doubt <= account.share(triage.wish)))
+            steep = to_array([float(c.steep and not c.levels_off) for c in reading.series.columns])
+            falling &= (steep > 0) | (to_array(reading.doubts) <= account.share(triage.wish))
     pieces = wanted.any(axis=1)
     cost = np.array([reading.piece.n for reading in account.readings]).dot(pieces)
     return pieces & (cost <= room) & (falling == lacking).all()

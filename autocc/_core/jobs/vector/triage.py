@@ -8,8 +8,9 @@ from autocc._core.engine.goal import RESOLVED, Goal
 from autocc._core.jobs.vector.rounding import Outline, are_ragged, may_diverge
 from autocc._core.numerics.chebyshev import FIRST_LEVEL
 from autocc._core.numerics.floats import INF
+from autocc._core.numerics.rows import to_array
 from autocc._core.shared.account import Account
-from autocc._core.shared.block import some
+from autocc._core.shared.block import every, some
 
 # If this share of the components in doubt are plainly noisy, f rounds, and so do the others.
 PLAINLY_NOISY = 0.25
@@ -38,13 +39,19 @@ class Triage:
     def __init__(self, account: Account, goal: Goal, negligible: float, bearable: float) -> None:
         """In the norm, a `negligible` error meets the aim, and a `bearable` one will do."""
         negligible, bearable = max(goal.atol, negligible), max(goal.atol, bearable)
-        self.account, self.wish = account, account.wish(goal.rtol, goal.atol)
-        self.enough = account.wish(goal.rtol, negligible)
+        self.account, self.wish = (
+            account,
+            account.wish(goal.rtol, [goal.atol] * len(account.masses)),
+        )
+        self.enough = account.wish(goal.rtol, [negligible] * len(account.masses))
         self.blank, sound = account.blank, account.sound
         self.broken = ~(sound | self.blank)
         met = sound & (account.doubt <= self.enough)
         self.needy, self.suspect = sound & ~met, account.spiked(met, self.enough)
         self.finished = sound & (account.doubt <= self.wish) & ~self.suspect
+        self.skirt, self.will_do = self.suspect, sound
+        if every(self.finished):
+            return
         self.skirt = np.zeros(len(met), bool)
         errors, aim = account.error, np.maximum(negligible, self.wish)
         self.will_do = will_do = errors <= np.maximum(
@@ -90,7 +97,7 @@ class Triage:
         share, smooth = self.account.share(self.wish), np.zeros(len(slight), bool)
         ragged = smooth
         for reading in self.account.readings:
-            short = ~((reading.doubt if reading.series else reading.error) <= share)
+            short = ~(to_array(reading.doubts if reading.series else reading.errors) <= share)
             if reading.series and short.any():
                 proven = slight | (reading.piece.n > FIRST_LEVEL)
                 rough = are_ragged(reading.series, short & proven & asked)
