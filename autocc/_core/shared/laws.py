@@ -35,7 +35,7 @@ def grains_of(block: Block, piece: Piece, side: int) -> Row:
     if own is None:
         return [shared] * block.width()
     density = piece.map.weigh([piece.probe(side)], [piece.map.scale])
-    return from_array(shared + own / abs(density[0]))
+    return from_array(own / abs(density[0]))
 
 
 def weighed(piece: Piece, points: Row, raw: Any) -> Any:

@@ -179,6 +179,26 @@ def test_a_second_bump_in_a_dead_tail():
     assert batch.value == pytest.approx(1 / rate + far * 5 * np.pi**0.5, rel=1e-11)
 
 
+def test_a_power_at_zero_is_checked_as_deep_as_alone_whichever_limit_that_is():
+    shift, far = np.where(np.arange(40) == 17, 1e-20, 0.0), np.linspace(1, 2, 40)
+    for limit in (far, -far):
+        batch = integrate_many(
+            lambda x, k: (abs(x) + shift[k]) ** -0.7, 0, limit, args=np.arange(40)
+        )
+        assert abs(batch.value) == pytest.approx((far**0.3 - shift**0.3) / 0.3, rel=1e-11)
+
+
+def test_a_second_bump_in_a_wide_range():
+    odd, b = np.arange(40) == 17, np.linspace(3000, 4000, 40)
+
+    def f(x, k):
+        return 1 + odd[k] * x * x * np.exp(-x * x / 9)
+
+    for top in (b, 4000.0):
+        batch = integrate_many(f, 0, top, args=np.arange(40))
+        assert batch.value == pytest.approx(top + odd * 6.75 * np.pi**0.5, rel=1e-11)
+
+
 def test_a_wave_packet_is_not_aliased_to_a_bump():
     frequency = np.where(np.arange(50) == 17, 512.0, 0.0)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from autocc._common.context import SEARCHING, process_id
 from autocc._core.engine.goal import FLOOR
+from autocc._core.engine.layout import VAST
 from autocc._core.engine.moves.fitting import WORTHWHILE
 from autocc._core.engine.search import search
 from autocc._core.jobs.vector.components import Group
@@ -13,13 +14,12 @@ from autocc._core.jobs.vector.pilots import first_layout, pilot_plan
 from autocc._core.jobs.vector.samples import Samples
 from autocc._core.jobs.vector.triage import RARE, Triage
 from autocc._core.numerics.floats import INF, NAN, UNDERFLOW, largest
-from autocc._core.numerics.rows import Row, advance, isfinite, to_array
+from autocc._core.numerics.rows import Row, advance, to_array
 from autocc._core.shared.account import Account, probe_ends, sample_plan
 from autocc._core.shared.block import Block, Family, every, some
 from autocc._core.shared.pieces import Piece
 from autocc._core.shared.plans import first_plan, sort_out
 from autocc._core.shared.steps import take_plain_step
-from autocc._core.shared.tails import scouted_edges
 
 # The search for mass takes every point for so many blank components. A crowd of them has more
 # chances at each, and gets a share of the points, but no less than one in the second number.
@@ -45,14 +45,10 @@ class Vector(Family):
 def solve_together(group: Group, members: Any) -> None:
     vector, samples = Vector(), group.samples
     vector.samples, vector.goal = samples, group.goal
-    vector.edges = edges = scouted_edges(samples.guide.problem.edges)
+    vector.edges = edges = samples.guide.problem.edges
     vector.parts = 2 if samples.is_complex() else 1
     block = Block(vector, members.repeat(vector.parts))
-    plan = (
-        first_plan(edges)
-        if len(edges) and isfinite(edges[-1] - edges[0])
-        else first_layout(group, block)
-    )
+    plan = first_plan(edges) if edges[-1] - edges[0] < VAST else first_layout(group, block)
     triage = _follow(group, block, plan)
     if triage and some(triage.needy | triage.broken):
         left = triage.needy | triage.broken
