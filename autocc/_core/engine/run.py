@@ -35,6 +35,7 @@ class Problem:
     limit: float = INF  # on the number of panels
     probe: bool = True
     between_seams: bool = False  # the limits are cuts in a larger range
+    opened: Panel | None = None  # the whole range, if it has been sampled already
 
 
 class Run:

@@ -24,6 +24,11 @@ PACKET_LEVEL = 64
 
 def open_first(run: Run, ends: list[End], scouts: Witnesses | None) -> Asks[None]:
     """Open the first panels. Having no parent's samples, each takes a witness of its own."""
+    problem = run.problem
+    if problem.opened:
+        run.ledger.add([problem.opened])
+        run.room, problem.opened = run.room - 1, None
+        return
     panels = _cover(run, ends)
     if scouts:
         share_out(panels, scouts.x, scouts.raw)
@@ -32,7 +37,6 @@ def open_first(run: Run, ends: list[End], scouts: Witnesses | None) -> Asks[None
         panels[0].x = x = [panels[0].map.a]
     roomy = [p for p in panels if p.can_hold(FIRST_LEVEL) and not p.is_dead_tail()]
     witnesses = [panel.map.point(0, OFF_GRID) for panel in roomy]
-    problem = run.problem
     if problem.probe and not problem.between_seams:
         for panel in roomy:
             if panel.map.is_linear():
@@ -80,6 +84,11 @@ def _first_points(run: Run, panel: Panel) -> Row:
         n = FIRST_LEVEL * (4 if run.goal.is_exacting() and placement.span > LONG_SPAN else 2)
         if panel.can_hold(n):
             panel.rule = rule(n)
+    return first_nodes(panel)
+
+
+def first_nodes(panel: Panel) -> Row:
+    placement = panel.map
     x = placement.place(panel.rule.t, panel.rule.u)
     if not panel.can_hold(panel.rule.n):
         return _distinct_floats(x, placement.a, placement.b)

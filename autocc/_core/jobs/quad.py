@@ -3,7 +3,7 @@
 import operator
 from typing import Any
 
-from autocc._common.context import METERS
+from autocc._common.context import ERROR_STATE, METERS, SILENT
 from autocc._common.diagnosis import Complaint
 from autocc._common.status import Status
 from autocc._core.arguments.numbers import (
@@ -16,9 +16,12 @@ from autocc._core.arguments.numbers import (
 )
 from autocc._core.arguments.problems import ALGEBRAIC, WAVES, read_method, read_problem, read_weight
 from autocc._core.arguments.tolerances import read_scipy_goal
-from autocc._core.calling.single import choose_caller, run_task
+from autocc._core.calling.single import choose_caller, end_silence, finish
 from autocc._core.calling.task import Task
 from autocc._core.engine.outcome import Outcome, foregone
+from autocc._core.engine.panel import Panel
+from autocc._core.engine.run import AUTO
+from autocc._core.jobs.glance import glance
 from autocc._core.numerics.floats import INF
 from autocc._core.numerics.rows import isfinite
 from autocc._core.reporting.complaints import falls_short
@@ -71,10 +74,23 @@ def solve_quad(
     task.both_parts = complex_func
     task.tally.meter = meter = METERS.meter
     task.tally.start = meter[0]
-    run_task(task, caller)
+    plain = probe and weight is None and points is None and exponents is None
+    panel: Panel | None = None
+    token = ERROR_STATE.set(SILENT)
+    try:
+        if plain and problem.method == AUTO and not (in_full or complex_func):
+            panel = glance(task, caller)
+        else:
+            task.start()
+            finish(task, caller)
+    finally:
+        end_silence(token)
     meter[0] += task.tally.count
 
-    return _results(task, -1.0 if start > stop else 1.0, options, in_full)
+    sign = -1.0 if start > stop else 1.0
+    if panel:
+        return sign * panel.estimate.value, panel.estimate.error
+    return _results(task, sign, options, in_full)
 
 
 def _results(task: Task, sign: float, options: InfoOptions, in_full: bool) -> Any:
