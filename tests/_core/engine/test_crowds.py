@@ -60,3 +60,8 @@ def test_a_pole_in_a_crowd_is_not_swept_over():
 def test_integrate_still_names_the_knots():
     x = np.linspace(0, 1, 41)
     assert len(integrate(lambda t: np.interp(t, x, np.cos(90 * x)), 0, 1).singularities) > 35
+
+
+def test_the_pieces_of_an_endless_wave_are_not_swept():
+    result = integrate(lambda x: np.exp(np.sin(1 / x)), 0, 1)
+    assert result.success and result.neval < 10_000

@@ -13,6 +13,7 @@ from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import sample_depths
 from autocc._core.engine.stock import HOPELESS
+from autocc._core.engine.weights.base import UNWEIGHTED
 from autocc._core.numerics.floats import INF, all_finite, peak, total
 from autocc._core.numerics.model import NO_LAWS, Model
 from autocc._core.numerics.piecewise import Piecewise
@@ -40,7 +41,7 @@ def is_rippled(model: Model) -> bool:
 
 
 def can_sweep(run: Run, panel: Panel) -> bool:
-    plain = is_rippled(panel.fitted()) and run.weight.is_pointwise(panel.map)
+    plain = is_rippled(panel.fitted()) and run.weight is UNWEIGHTED
     if not (run.crowding >= CROWD and run.goal.is_optional() and run.room > ROOM and plain):
         return False
     bounded = peak(panel.values) < GROWTH * peak(panel.values[2:-2])
