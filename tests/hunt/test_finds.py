@@ -13,6 +13,13 @@ FINDS = {
     "a kink between a limit and the first node": Integral(
         "(1+abs((x-0.00617447)/0.6392))**-3", 0, math.inf, "math", ((0.00617447, 1),)
     ),
+    "a steep bump there": Integral(
+        "((10-x)**17*exp((x-10)/0.7571)/3.14e12+0.5*(x/0.0422)**-(x/0.0422))*(x-0.2)**4",
+        0,
+        6,
+        "math",
+        ((0, 0.04),),
+    ),
     "a decay that slows down, on a small scale": Integral(
         "exp(-1/(x/0.001*(1-x/0.001)))", 0, 0.001, "numpy", ((0, 1e-4), (0.001, 1e-4))
     ),

@@ -192,8 +192,8 @@ def _is_frozen_below_nodes(run: Run, panel: Panel, side: int) -> Asks[bool]:
     noise = yield from _noise_at_node(run, panel, side)
     if not noise > CLEAN * abs(inward(panel.values, side, 1)):
         return False
-    # A kink or a jump in the gap may roughen that cluster, but not one beyond the node.
-    above = [cluster_beside(panel.rule.gap, WIDE)]
+    # A kink or a steep bump in the gap may roughen that cluster, but no narrow one beyond the node.
+    above = [cluster_beside(panel.rule.gap, NARROW_ABOVE)]
     if not (
         yield from are_rough(run, panel, side, above, EXPLAINS * QUIETER * noise, model, False)
     ):
