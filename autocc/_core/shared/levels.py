@@ -8,8 +8,9 @@ from autocc._core.numerics.chebyshev import Rule, rule, transform_table
 from autocc._core.numerics.floats import TINY
 from autocc._core.numerics.rows import Row, sqrt, to_array
 
-# A summary begins with the mean, and with pairs of the misses, the probes and the next two nodes.
-LEADING = 9
+# A summary begins with pairs of the misses, the probes and the next two nodes, and then the mean in
+# four parts: one long sum would gather twice the rounding.
+LEADING = 12
 
 
 class Level:
@@ -25,7 +26,8 @@ class Level:
         self.n, self.weights, self.analysis = n, to_array(level.weights), transform_table(level)
         misses = (to_array(level.probe_miss[0]), to_array(level.probe_miss[1]))
         outer = np.eye(n + 1)[np.array((0, n, 1, n - 1, 2, n - 2))]
-        self.summary = np.vstack((self.weights, misses, outer, self.analysis[-2 * (n >> 2) :])).T
+        means = self.weights * (np.arange(n + 1) % 4 == np.arange(4)[:, None])
+        self.summary = np.vstack((misses, outer, means, self.analysis[-2 * (n >> 2) :])).T
         self._barycentric = [(1 - 2 * (j & 1)) * s * s for j, s in enumerate(level.sines)]
 
     def interpolation(self, points: Row) -> Any:

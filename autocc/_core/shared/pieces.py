@@ -51,8 +51,10 @@ class Piece:
     named: tuple[bool, bool]  # for each end, whether it may have a law
     n: int = FIRST_LEVEL
     patience: int = 2 * FIRST_LEVEL  # up to this level, members need not show that they converge
+    leaves_spots: bool = False  # beyond that, one with a narrow peak is better cut at it alone
     generation: int = 0
     checks: Row = NOTHING  # in place of nodes, in a tail that has died out
+    witnesses: Row = NOTHING  # to be sampled with its first level
     x: Row = NOTHING  # probe, nodes, probe
     # At each end, once it has been examined: three evenly spaced probes, and perhaps a deep one.
     rungs: tuple[Row, Row] = (NOTHING, NOTHING)
@@ -64,6 +66,7 @@ class Piece:
         piece = Piece(self.map, self.named[0], self.named[1])
         piece.n, piece.patience, piece.generation = self.n, self.patience, self.generation
         piece.checks, piece.x, piece.rungs = self.checks, self.x, self.rungs
+        piece.witnesses, piece.leaves_spots = self.witnesses, self.leaves_spots
         return piece
 
     def is_dead_tail(self) -> bool:
@@ -83,7 +86,7 @@ class Piece:
         n, level, placement = self.n, rule(self.n), self.map
         if len(self.x) == n + 1:
             return self.x
-        witnesses: Row = []
+        witnesses = self.witnesses.copy()
         if not self.generation:
             witnesses.append(placement.point(0, OFF_GRID))
         for j in range(

@@ -9,7 +9,7 @@ from autocc._core.engine.ends import PROBE_ULPS
 from autocc._core.engine.goal import FLOOR
 from autocc._core.engine.maps import IteratedLog, Logarithmic, Map, Reciprocal
 from autocc._core.engine.panel import Panel
-from autocc._core.numerics.chebyshev import FIRST_LEVEL, PROBE_DEPTH
+from autocc._core.numerics.chebyshev import FIRST_LEVEL, PROBE_DEPTH, rule
 from autocc._core.numerics.model import POLYNOMIAL, PRODUCT_FIT
 from autocc._core.numerics.rows import Row, divide, log, to_array
 from autocc._core.shared.account import Account
@@ -85,6 +85,9 @@ def plan_of(
             graded = _graded(piece, panel, floor, GRADED_LEVELS[int(tight)])
             if not len(graded):
                 return []
+            # Graded nodes are sparse away from the end. Half of the pilot's make up for that.
+            half = rule(max(panel.rule.n >> 1, FIRST_LEVEL))
+            graded[0].witnesses = placement.place(half.t[1:-1], half.u[1:-1])
             plan.extend(graded)
             continue
         plan.append(piece)

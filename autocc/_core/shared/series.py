@@ -45,12 +45,11 @@ class Column:
 
     def __init__(self, n: int, row: Row, start: int, mass: float) -> None:
         """From `start`, the row holds what `Level.summary` gives."""
-        self.mean, self.mass, self.misses = row[start], mass, (row[start + 1], row[start + 2])
-        self.probes, self.firsts = (
-            (row[start + 3], row[start + 4]),
-            (row[start + 5], row[start + 6]),
-        )
-        self.seconds, quarter = (row[start + 7], row[start + 8]), n >> 2
+        self.misses, self.probes = (row[start], row[start + 1]), (row[start + 2], row[start + 3])
+        self.firsts = (row[start + 4], row[start + 5])
+        self.seconds = (row[start + 6], row[start + 7])
+        self.mean = (row[start + 8] + row[start + 10]) + (row[start + 9] + row[start + 11])
+        self.mass, quarter = mass, n >> 2
         end = start + LEADING + 2 * quarter
         self.previous = previous = norm(row, end - 2 * quarter, end - quarter)
         self.tail = tail = norm(row, end - quarter, end)

@@ -4,8 +4,10 @@ from autocc._core.engine.moves.series_rules import FLAT
 from autocc._core.engine.moves.stretching import WIDE_MISS
 from autocc._core.numerics.chebyshev import FIRST_LEVEL
 from autocc._core.numerics.floats import count_turns
+from autocc._core.numerics.model import Model
 from autocc._core.numerics.rows import Row
-from autocc._core.numerics.series import SLOW_DECAY, SLOWING, earlier_decay, last_decay
+from autocc._core.numerics.series import SLOW_DECAY, SLOWING, earlier_decay, is_at_end, last_decay
+from autocc._core.numerics.terms import FIT_LEVEL
 from autocc._core.shared.block import Block
 from autocc._core.shared.laws import take_rungs
 from autocc._core.shared.reading import Reading
@@ -56,6 +58,10 @@ def sides_to_probe(reading: Reading, chosen: list[int]) -> list[int]:
     return sides
 
 
+def _has_spot(model: Model) -> bool:
+    return model.stands_out(model.roughest_node()) and not is_at_end(model)
+
+
 def is_converging(reading: Reading, index: int, thorough: bool) -> bool:
     """Return whether the engine would give a column the next level, as far as can be told."""
     piece, series = reading.piece, reading.fitted()
@@ -78,6 +84,8 @@ def is_converging(reading: Reading, index: int, thorough: bool) -> bool:
     if follows or not thorough:
         return follows
     model = series.model(index)
+    if piece.leaves_spots and not patient and piece.n >= FIT_LEVEL and _has_spot(model):
+        return False
     earlier = earlier_decay(model)
     waves = earlier > FLAT and count_turns(model.smooth) > piece.n / 4
     return waves or last_decay(model) < min(SLOW_DECAY, SLOWING * earlier)

@@ -113,7 +113,7 @@ def _share(chunk: Chunk, batch: Batch, members: Any) -> None:
         return
     plan = first_plan(batch.edges)
     for piece in plan:  # unless a pilot was served by it
-        piece.patience = FIRST_LEVEL
+        piece.patience, piece.leaves_spots = FIRST_LEVEL, True
     for task in pilots:
         theirs = _plan_of(batch, task, PROBE_DEPTH)
         if len(theirs) == len(plan) and all(piece.map.is_linear() for piece in theirs):

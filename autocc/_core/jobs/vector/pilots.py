@@ -91,5 +91,5 @@ def _plan(group: Group, block: Block, panels: list[Panel], floor: float) -> list
         piece.patience = max(piece.patience, FIT_LEVEL)
     witnesses: Row = []
     for panel in panels:
-        witnesses.extend(panel.witnesses.x)
+        witnesses.extend(panel.witnesses.x + panel.x[1:-1])
     return plan if len(plan) and block.fetch(witnesses) else []
