@@ -22,6 +22,8 @@ from autocc._core.shared.grids.sweeps import search_box, sweep_quiet
 MOST_FOR_TENSOR = 4
 # Beyond so many, the least that a nest takes is more than a sparse grid's whole budget.
 MOST_FOR_NEST = 5
+# Beyond so many, even the first blocks of a sparse grid would not fit its memory.
+MOST_FOR_SPARSE = 32
 # The evaluations of a sparse grid: seconds on arrays.
 SPARSE_BUDGET = 2e7
 
@@ -38,7 +40,7 @@ def try_grid(
     func: Any, levels: list[Level], args: Any, vectorized: Any, allow_complex: bool, goal: Goal
 ) -> Attempt:
     attempt = Attempt()
-    if len(levels) == 1 or goal.rtol != goal.rtol:
+    if not 1 < len(levels) <= MOST_FOR_SPARSE or goal.rtol != goal.rtol:
         return attempt
     caller = ScatteredCaller(func, args, vectorized, allow_complex)
     region = Region(levels, args, caller)

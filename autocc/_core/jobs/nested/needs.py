@@ -11,7 +11,7 @@ INNER_SHARE = 0.25
 # Their errors are noise to the outer integral, which takes noise above this for a feature...
 QUIET = 2.5e-13
 # ...unless it is this far below its aim.
-NOISE_SHARE = 0.003
+NOISE_SHARE = 0.03
 # A vast range counts as this many times the distance of a sample long: its mass may span decades.
 E_FOLDS = 30.0
 # Inner integrals that fall to this share of the whole are dying away. One that cancels, as 1 - F
@@ -32,10 +32,8 @@ class OuterBudget(Budget):
 
 def inner_goal(outer: Section, record: InnerRecord, x: float, strictness: float) -> Goal:
     """Return the goal of the inner integral at x. Where that adds little, it may be rough."""
-    run = outer.run()
-    goal, value, mass = run.goal, run.ledger.value, run.ledger.mass
-    if not 0 < mass < INF:
-        value = mass = record.size
+    goal = outer.run().goal
+    value, mass = _so_far(outer, record)
     wish = min(goal.aim(value, mass), RESOLVED * mass) if mass else goal.atol
     relative = wish / mass if mass else min(goal.rtol, RESOLVED)
     share = strictness * min(INNER_SHARE, max(NOISE_SHARE, QUIET / max(relative, FLOOR)))
@@ -50,9 +48,17 @@ def inner_goal(outer: Section, record: InnerRecord, x: float, strictness: float)
 
 def typical_mass(outer: Section, record: InnerRecord, x: float) -> float:
     """Return the mass that the inner integral at x would have, if that of the whole were even."""
+    _, mass = _so_far(outer, record)
+    return (mass + outer.outer_mass) / _length(outer, record, x)
+
+
+def _so_far(outer: Section, record: InnerRecord) -> tuple[float, float]:
+    """Return the value and the mass, with those of the panel that is being worked on."""
     run = outer.run()
-    mass = run.ledger.mass if 0 < run.ledger.mass < INF else record.size
-    return (mass + run.outer_mass) / _length(outer, record, x)
+    value, mass, panel = run.ledger.value, run.ledger.mass, run.in_hand
+    if panel and panel.estimate.error < panel.estimate.mass:
+        value, mass = value + panel.estimate.value, mass + panel.estimate.mass
+    return (value, mass) if RESOLVED * record.size < mass < INF else (record.size, record.size)
 
 
 def _length(outer: Section, record: InnerRecord, x: float) -> float:

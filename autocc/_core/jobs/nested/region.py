@@ -12,15 +12,16 @@ from autocc._core.calling.scattered import ScatteredCaller, end_of_run, entries
 from autocc._core.calling.task import FAR_OUT, NEAR_END, Task
 from autocc._core.engine.ends import PROBE_ULPS
 from autocc._core.engine.goal import Goal
-from autocc._core.engine.run import Problem
 from autocc._core.jobs.nested.levels import Level
 from autocc._core.numerics.floats import INF, NAN
-from autocc._core.numerics.rows import Row, copysign, from_array, to_array, ulp
+from autocc._core.numerics.rows import Row, copysign, from_array, hypot, to_array, ulp
 from autocc._core.shared.grids.integrand import Integrand
 from autocc._core.shared.grids.survey import anchor_in
 
 # A range of fewer floats than this has no room for a sample that is clear of both limits.
 NARROWEST_ULPS = 2 * PROBE_ULPS
+# Where a limit passes its pin, the corner in the stretch is rounded over this share of the reach.
+PIN_ROUNDING = 0.7
 
 
 class _Bill(Task):
@@ -56,12 +57,13 @@ class Region(Integrand):
     _args: Any
     _caller: ScatteredCaller
     _sign: float = 1.0  # of the ranges that are fixed
+    _reaches: Row  # 0 unless a half line is pinned: it is then stretched, and not only moved
     _moves: bool = False
     _limit_failure: Any = None
 
     def __init__(self, levels: list[Level], args: Any, caller: ScatteredCaller) -> None:
         self._levels, self._args, self._caller = levels, args, caller
-        self.ranges, self.anchor = [], []
+        self.ranges, self.anchor, self._reaches = [], [], [0.0] * len(levels)
 
     def open(self, goal: Goal) -> bool:
         """Read the limits and options at the anchor. Return whether a grid can honour them."""
@@ -79,7 +81,8 @@ class Region(Integrand):
             edges = problem.edges
             if not all(_has_room(a, b) for a, b in zip(edges, edges[1:])):
                 return False
-            self._tighten(problem.goal)
+            if k < len(self._levels) - 1:
+                self._tighten(problem.goal)
             x = anchor_in(edges[0], edges[-1], k)
             if x in edges:
                 return False
@@ -101,6 +104,10 @@ class Region(Integrand):
     def close(self) -> None:
         self.bill.caller = self.bill.failures = self._limit_failure = None
 
+    def pin(self, variable: int, reach: float) -> bool:
+        self._reaches[variable] = reach if self._is_moving(variable) else 0.0
+        return self._is_moving(variable)
+
     def locate(self, point: Row) -> Row:
         """Return where a point of the box lies in the region."""
         return from_array(self.place(to_array(point)[:, None])[0])
@@ -118,9 +125,11 @@ class Region(Integrand):
 
     def _tighten(self, asked: Goal) -> None:
         goal = self.goal
-        if asked.rtol < goal.rtol:
-            goal.rtol = asked.rtol
+        if asked.rtol < INF:
+            goal.rtol = min(goal.rtol or INF, asked.rtol)
+            goal.fallback_rtol = min(goal.fallback_rtol, asked.rtol)
         goal.atol = min(goal.atol, asked.atol)
+        goal.fallback_atol = min(goal.fallback_atol, asked.atol)
 
     def at(self, points: Any) -> Any:
         if not self._moves:
@@ -157,7 +166,7 @@ class Region(Integrand):
                 stop = end_of_run(row, start, stop)
             if abs(factors[start]) > 0:
                 low, high = self._limits(k, entries(outer, start) + self._args)
-                factor = self._fit(self.ranges[k], rows[k], start, stop, low, high)
+                factor = self._fit(k, rows[k], start, stop, low, high)
                 for index in range(start, stop):
                     factors[index] *= factor
             start = stop
@@ -178,13 +187,14 @@ class Region(Integrand):
                         return NAN, NAN
             raise
 
-    def _fit(self, box: Problem, x: Row, start: int, stop: int, low: float, high: float) -> float:
+    def _fit(self, k: int, x: Row, start: int, stop: int, low: float, high: float) -> float:
         """Move a run of points from the box's range to that between the limits."""
+        box, reach = self.ranges[k], self._reaches[k]
         a, b, sign = box.edges[0], box.edges[-1], copysign(1.0, high - low)
         if not (low <= high or high < low):
             return NAN
         low, high = min(low, high), max(low, high)
-        if low == a and high == b:
+        if low == a and high == b and not reach:
             return sign
         if not _has_room(low, high):
             return 0.0
@@ -192,6 +202,10 @@ class Region(Integrand):
             self.irregular = True
             return NAN
         stretch = (high - low) / (b - a) if b - a < INF else 1.0
+        if reach:  # the distance to the pin, kept smoothly above 0
+            span = 1 + (high - b if a == -INF else a - low) / reach
+            root = hypot(span, PIN_ROUNDING)
+            stretch = (root + span) / 2 if span > 0 else PIN_ROUNDING**2 / (root - span) / 2
         least = low + PROBE_ULPS * ulp(low) if low > -INF else low
         most = high - PROBE_ULPS * ulp(high) if high < INF else high
         for index in range(start, stop):

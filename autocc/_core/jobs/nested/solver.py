@@ -8,7 +8,7 @@ from autocc._common.status import Status
 from autocc._core.arguments.tolerances import DEFAULT_GOAL
 from autocc._core.calling.single import end_silence
 from autocc._core.engine.goal import Goal
-from autocc._core.jobs.nested.gridding import Attempt, diagnose_grid, try_grid
+from autocc._core.jobs.nested.gridding import MOST_FOR_TENSOR, Attempt, diagnose_grid, try_grid
 from autocc._core.jobs.nested.innermost import Innermost
 from autocc._core.jobs.nested.levels import Level, stated_goal
 from autocc._core.jobs.nested.nest import Nest, floor
@@ -25,8 +25,8 @@ DOUBLE_BUDGET = 1e7
 BUDGET_PER_VARIABLE = 20.0
 # None is larger than this, which takes minutes...
 LARGEST_BUDGET = 1e9
-# ...or than this, where a sparse grid already has some answer.
-SECOND_BUDGET = 5e7
+# ...or than this, in more variables than scipy could take, once a sparse grid has some answer.
+SECOND_BUDGET = 1e8
 # A second pass aims this far below what the first shows to be needed.
 SECOND_PASS_MARGIN = 0.1
 
@@ -46,7 +46,7 @@ def solve_nested(
         if answer and attempt.is_final:
             return _from_grid(attempt, answer, levels, is_complex)
         budget = min(DOUBLE_BUDGET * power(BUDGET_PER_VARIABLE, len(levels) - 2), LARGEST_BUDGET)
-        nest.budget = SECOND_BUDGET if answer else budget
+        nest.budget = SECOND_BUDGET if answer and len(levels) > MOST_FOR_TENSOR else budget
         nest.sighting = attempt.sighting
         whole = _solve(nest, args, goal, attempt.spent)
         if nest.innermost.spoiled:

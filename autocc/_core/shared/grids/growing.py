@@ -19,7 +19,7 @@ from autocc._core.shared.grids.integrand import (
     aims_of,
 )
 from autocc._core.shared.grids.pieces import Axis
-from autocc._core.shared.grids.review import Review
+from autocc._core.shared.grids.review import SAFETY, Review
 from autocc._core.shared.grids.sparse import SparseGrid
 from autocc._core.shared.grids.survey import Survey
 
@@ -34,8 +34,11 @@ WORTH_TILTING = 0.3
 GROWTH = 0.5
 # A round costs as much as so many points, so that many are free.
 ROUND_POINTS = 20_000.0
-# The surpluses that are kept, each with a float for every variable.
-MOST_HELD = 500_000
+# The floats that are kept: one for each variable of each surplus.
+MOST_HELD = 4_000_000
+# An answer that is acceptable only for being tiny may take this share of the budget, so that the
+# scale of f seldom matters.
+SHARE_IF_TINY = 0.03
 # Zeros are believed after so many points.
 BLANK_POINTS = 200_000
 
@@ -67,10 +70,9 @@ def _grow(grid: SparseGrid, review: Review, goal: Goal, budget: float, unresolve
         size = float(abs(review.value))
         mass = max(grid.mass, size)
         aims = aims_of(goal, size, mass, len(grid.blocks.steps))
-        # An integral that is acceptable only for being tiny gets as much again.
-        if review.error <= aims.acceptable and spent < deadline:
-            factor = UNASKED_FACTOR * (1.0 if review.error <= aims.enough else UNASKED_FACTOR)
-            deadline = min(deadline, factor * spent + ROUND_POINTS)
+        if review.error <= aims.acceptable:
+            more = ROUND_POINTS if review.error <= aims.enough else SHARE_IF_TINY * budget
+            deadline = min(deadline, UNASKED_FACTOR * spent + more)
         is_heard = review.error <= aims.wish or (1 + GROWTH) * spent > deadline
         if is_heard:
             review.hear_witnesses(grid)
@@ -86,11 +88,13 @@ def _grow(grid: SparseGrid, review: Review, goal: Goal, budget: float, unresolve
         is_lost = is_blank or review.unexplained > review.error
         tiers = _next_blocks(grid, review, aims.wish, room, is_lost)
         is_hopeless = lost > max(aims.acceptable, review.error) or not review.error < INF
-        if is_hopeless or not len(tiers) or grid.points_held() > MOST_HELD:
+        if is_hopeless or not len(tiers) or grid.floats_held() > MOST_HELD:
             review.hear_witnesses(grid)
             error = review.error + review.unexplained + lost
             if error <= aims.acceptable:
                 return Answer(review.value, error, mass, True)
+            # Where nothing is resolved, what is foreseen far exceeds all that is at stake.
+            error = min(review.error, size + SAFETY * mass) + review.unexplained + lost
             return Answer(review.value, error + review.missed, mass)
         grid.add(tiers)
         review.update(grid)

@@ -25,6 +25,10 @@ class Integrand:
         """Return the values, real or complex, with NaN for a missing sample."""
         raise NotImplementedError
 
+    def pin(self, variable: int, reach: float) -> bool:
+        """Hold still what lies `reach` along a half line. Return whether its limit moves."""
+        return False
+
 
 @attrs.define(eq=False)
 class Answer:

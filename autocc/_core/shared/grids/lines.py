@@ -7,7 +7,7 @@ from autocc._core.numerics.rows import Row, absolute_dot, dot, from_array, log, 
 from autocc._core.shared.grids.decay import Decay, line_decay
 from autocc._core.shared.grids.integrand import Integrand
 from autocc._core.shared.grids.pieces import Piece
-from autocc._core.shared.grids.tables import BLURRED, HIGHEST_ORDER
+from autocc._core.shared.grids.tables import BLURRED, HIGHEST_ORDER, Tables
 
 # The parts of a complex value are mixed in a ratio that no formula cancels.
 IMAGINARY_SHARE = 0.7390851332151607
@@ -25,6 +25,7 @@ class Line:
     piece: Piece
     variable: int
     anchor: Row
+    tables: Tables  # as they were when it was sampled
     x: Row
     values: Row  # times the density
     mean: float
@@ -34,16 +35,17 @@ class Line:
         self.piece, self.variable, self.anchor = piece, variable, anchor
 
     def decay(self, mass: float) -> Decay:
-        tables = self.piece.tables()
+        tables = self.tables
         return line_decay(tables.rule.analyse(self.values), tables.width, mass)
 
     def median(self) -> float:
         """Return the depth that halves the mass."""
-        level, below = self.piece.tables().rule, 0.0
+        level, below = self.tables.rule, 0.0
         for node in range(1, level.n):
             step = abs(self.values[node]) * level.weights[node]
             if step and below + step >= self.mass / 2:
-                return level.t[node] + level.weights[node] * ((self.mass / 2 - below) / step - 0.5)
+                offset = level.weights[node] * ((self.mass / 2 - below) / step - 0.5)
+                return max(level.gap, min(level.t[node] + offset, 1 - level.gap))
             below += step
         return 0.5
 
@@ -52,15 +54,20 @@ class Line:
         return not self.piece.orders[side]
 
     def gap_error(self) -> float:
-        level, error = self.piece.tables().rule, 0.0
+        level, error = self.tables.rule, 0.0
         if self.is_plain(0) and self.is_plain(1):
             error = abs(dot(self.values, level.probe_miss[0]))
             error += abs(dot(self.values, level.probe_miss[1]))
         return level.gap * error
 
+    def lacks_middle(self) -> bool:
+        """Return whether the middle sample alone is missing, as for sin(x) / x."""
+        values, middle = self.values, self.tables.rule.n >> 1
+        return all((abs(value) < INF) != (node == middle) for node, value in enumerate(values))
+
     def has_root(self, side: int) -> bool:
         """Return whether three nodes vanish like an odd power of the square root, as at a rim."""
-        t = self.piece.tables().t
+        t = self.tables.t
         logs = [log(abs(inward(self.values, side, node))) for node in range(1, 4)]
         near, far = (logs[1] - logs[0]) / (t[2] - t[1]), (logs[2] - logs[1]) / (t[3] - t[2])
         exponent = (near - far) / (
@@ -71,7 +78,7 @@ class Line:
     def order(self, side: int) -> int:
         """Return the whole power of the depth that the samples surely vanish like."""
         probe, first = abs(inward(self.values, side, 0)), abs(inward(self.values, side, 1))
-        second, t = abs(inward(self.values, side, 2)), self.piece.tables().t
+        second, t = abs(inward(self.values, side, 2)), self.tables.t
         if self.is_plain(side) and not probe < VANISHING * first:
             return 0
         if not min(first, second) > UNDERFLOW:
@@ -112,7 +119,7 @@ def values_at(integrand: Integrand, rows: list[Row]) -> Row:
 def sample_lines(integrand: Integrand, lines: list[Line]) -> None:
     rows = no_points(len(integrand.ranges))
     for line in lines:
-        tables = line.piece.tables()
+        line.tables = tables = line.piece.tables()
         line.x, line.values = line.piece.place(tables.t, tables.u)
         through(line.anchor, line.variable, line.x, rows)
     raw, start = values_at(integrand, rows), 0
@@ -123,5 +130,5 @@ def sample_lines(integrand: Integrand, lines: list[Line]) -> None:
             spared = index == 0 or index == len(values) - 1 or line.piece.is_tail()
             if spared and not abs(values[index]) < INF:
                 values[index] = 0.0
-        weights = line.piece.tables().rule.weights
+        weights = line.tables.rule.weights
         line.mean, line.mass, start = dot(values, weights), absolute_dot(values, weights), stop

@@ -18,6 +18,8 @@ ACCIDENT = 1e-3
 LARGEST_RATIO = 2.0
 # A slow decay goes on beyond the next block. It is summed as a geometric series, up to this ratio.
 SLOWEST = 0.75
+# A layer of blocks needs an entry for every two axes. It is split to have no more than this.
+LAYER_ENTRIES = 1 << 20
 
 
 class Margin:
@@ -30,8 +32,10 @@ class Margin:
         self.tiers = blocks.rows.astype(int)
         self.forward = blocks.find(blocks.keys[:, None] + blocks.steps)
         self.backward = blocks.find(blocks.keys[:, None] - blocks.steps)
-        heights = self.tiers.sum(axis=1)
-        self._layers = np.split(heights.argsort(), np.bincount(heights).cumsum()[:-1])
+        heights, count = self.tiers.sum(axis=1), len(blocks.steps)
+        cuts = np.arange(0, len(heights), max(LAYER_ENTRIES // (count * count), 1))
+        cuts = np.union1d(cuts, np.bincount(heights).cumsum()[:-1])
+        self._layers = np.split(heights.argsort(), cuts[1:])
 
     def foresee(self, sizes: Any) -> Any:
         """Return what lies beyond each block along each axis: 0 where the grid goes on."""

@@ -40,6 +40,8 @@ LONG_TAIL = 1e3
 EVEN_PART = 2.0
 # ...if the piece is more than so many times as long as that.
 WORTH_GRADING = 3.0
+# On the whole line, this share of that width puts the first three nodes about where Gauss would.
+LINE_SPREAD = 0.25
 # The level of a tail in which f has died out.
 TAIL_SIZE = 4
 
@@ -157,7 +159,7 @@ def _stretch(a: float, b: float, spread: Spread, negligible: float, trims: bool)
     low, high = spread.support(negligible)
     if b - a == INF and not (trims and low < middle < high < low + LONG_TAIL * width):
         if a == -INF and b == INF:
-            return [Piece(WholeLine(middle, width / 2))]
+            return [Piece(WholeLine(middle, LINE_SPREAD * width))]
         start = a if b == INF else b
         return [Piece(Reciprocal(a, b, start + 2 * (start - middle)))]
     trims = trims and low < middle < high

@@ -6,7 +6,7 @@ import numpy as np
 
 from autocc._core.engine.goal import SUSPICION, Goal
 from autocc._core.numerics.floats import EPS, INF, ROUNDING, UNDERFLOW, all_finite, largest
-from autocc._core.numerics.rows import Row, dot, from_array, sqrt
+from autocc._core.numerics.rows import Row, dot, from_array
 from autocc._core.shared.grids.decay import (
     INNOCENT,
     LARGEST_SIZE,
@@ -27,8 +27,10 @@ from autocc._core.shared.grids.integrand import (
 from autocc._core.shared.grids.pieces import Axis, Piece, count_points
 from autocc._core.shared.grids.tensor import Tensor
 
-# A tensor grid is held whole, in a few arrays of this many floats.
-MOST_POINTS = 8e6
+# A tensor grid is held whole, and its checks take as much again.
+MOST_POINTS = 2.5e7
+# Beyond this it is not enlarged for unasked digits, nor copied to look for noise.
+LARGE = 4e6
 # Each grid is discarded for the next, and a nest is surer than a fourth.
 MOST_GRIDS = 3
 # A steep series sums about this much better than its error says, so no grid is repeated for less.
@@ -41,6 +43,8 @@ WOKEN_SIZE = 24
 WITNESS_SLACK = 30.0
 # Trouble is local if the roughness at one node is this many times the median.
 LOCAL = 10.0
+# Relative to the mass, a plateau above this is more likely to be waves that are not resolved.
+FAINT_NOISE = 1e-6
 # A power at an end leaves an algebraic decay, but this fast.
 POWERED_DECAY = 0.15
 
@@ -50,7 +54,7 @@ def plan_sizes(axes: list[Axis], aims: Aims, mass: float) -> float:
     target, wish = FORESIGHT * aims.enough / mass, FORESIGHT * aims.wish / mass
     allowed = max(UNASKED_FACTOR * _set_sizes(axes, target), FREE_POINTS)
     points = _set_sizes(axes, wish)
-    while points > min(allowed, MOST_POINTS) and wish < target:
+    while points > min(allowed, LARGE) and wish < target:
         wish = min(wish / FORESIGHT, target)
         points = _set_sizes(axes, wish)
     return points
@@ -95,11 +99,11 @@ def solve_on_tensor(integrand: Integrand, axes: list[Axis], goal: Goal) -> Answe
     for _ in range(MOST_GRIDS):
         tensor = Tensor(axes)
         tensor.sample(integrand)
-        marginals = [tensor.marginal(k) for k in range(len(axes))]
+        marginals = tensor.marginals()
         if not all_finite(marginals[0]):
             if not tensor.spare_missing():
                 return None
-            marginals = [tensor.marginal(k) for k in range(len(axes))]
+            marginals = tensor.marginals()
         mass = _mass(axes[0], marginals[0])
         if not UNDERFLOW / EPS < mass < INF:
             return None
@@ -112,14 +116,16 @@ def solve_on_tensor(integrand: Integrand, axes: list[Axis], goal: Goal) -> Answe
         doubt = mass * sum(finding.doubt() for finding in findings if finding.suspect)
         noisy = mass * sum(finding.error for finding in findings if finding.noisy)
         error *= mass
-        enough = aims.acceptable if 2 * noisy > error else aims.enough
+        enough = aims.enough
+        if 2 * noisy > error:
+            enough = max(enough, min(aims.acceptable, FAINT_NOISE * mass))
         best = Answer(value, error, mass, True) if max(error, doubt) <= enough else None
         if best and mass * sum(finding.likely() for finding in findings) <= aims.wish:
             return best
         target = (aims.wish if best else aims.enough) / mass / len(findings)
         points = _resize(findings, axes, target)
-        allowed = max(UNASKED_FACTOR * tensor.size, FREE_POINTS) if best else MOST_POINTS
-        if not tensor.size < points <= allowed:
+        allowed = max(UNASKED_FACTOR**2 * tensor.size, FREE_POINTS) if best else MOST_POINTS
+        if not tensor.size < points <= (min(allowed, LARGE) if best else allowed):
             return best
     return best
 
@@ -160,7 +166,8 @@ def _read_series(finding: _Finding, tensor: Tensor, variable: int, mass: float) 
     if finding.gaps > max(decay.error, INNOCENT):
         finding.suspect = finding.local = True
     elif not (decay.is_settled() or (piece.is_powered() and decay.ratio < POWERED_DECAY)):
-        finding.local = decay.flat and _stands_out(tensor.roughness(variable, piece))
+        if decay.flat:
+            finding.local = tensor.size > LARGE or _stands_out(tensor.roughness(variable, piece))
         finding.noisy = decay.flat and not finding.local
         finding.suspect = not finding.noisy
 
@@ -176,7 +183,7 @@ def _stands_out(roughness: Any) -> bool:
 def _has_skirt(marginal: Row, mass: float) -> bool:
     """Return whether a negligible sample stands far above those on both sides of it."""
     for k in range(2, len(marginal) - 2):
-        if UNDERFLOW < marginal[k] < sqrt(INNOCENT) * mass:
+        if UNDERFLOW < marginal[k] < FAINT_NOISE * mass:
             before, after = (
                 min(marginal[k - 2], marginal[k - 1]),
                 min(marginal[k + 1], marginal[k + 2]),
@@ -202,7 +209,7 @@ def _resize(findings: list[_Finding], axes: list[Axis], target: float) -> float:
         size = float(max(2 * piece.n, WOKEN_SIZE))
         if decay and not decay.flat:
             size = decay.size_for(FORESIGHT * target * decay.error / finding.doubt())
-        elif finding.noisy and finding.error < sqrt(INNOCENT):  # a wave would be higher
+        elif finding.noisy and finding.error < FAINT_NOISE:
             continue
         if finding.local or (decay and size > FURTHEST * piece.n):
             return INF

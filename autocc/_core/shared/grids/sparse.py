@@ -60,8 +60,8 @@ class SparseGrid:
     def costs(self, tiers: Any) -> Any:
         return (hierarchy().counts[tiers] * self.mirrors.images(tiers)).prod(axis=1, dtype=float)
 
-    def points_held(self) -> int:
-        return len(self._owners)
+    def floats_held(self) -> int:
+        return int(self._stages.size)
 
     def add(self, tiers: Any) -> None:
         """Sample more blocks."""

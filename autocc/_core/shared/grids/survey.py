@@ -28,8 +28,10 @@ QUIET_SHARE = 0.01
 TRIAL_SIZE = 48
 # Coefficients that fall by less than this over a quarter are not worth a second level.
 PROMISING = 0.15
-# The second line through the box passes through this quantile of each axis's mass.
+# The outposts stand at this quantile of an axis's mass, and at its complement.
 OFF_CENTRE = 0.9993
+# A grid can wake a quiet piece, if that holds no more than this share of an outpost's line.
+SPILL = 0.02
 
 
 def anchor_in(a: float, b: float, variable: int) -> float:
@@ -50,13 +52,14 @@ class Survey:
     _integrand: Integrand
     _goal: Goal
     _anchor: Row
-    _second: Row
+    _outposts: list[Row]  # two more anchors, far out on either side
     _lines: list[Line]  # of the first look
     _sparse: bool  # each axis should have few pieces, and there is no cheaper way than a grid
 
     def __init__(self, integrand: Integrand, goal: Goal, anchor: Row, sparse: bool) -> None:
         self._integrand, self._goal, self._sparse = integrand, goal, sparse
-        self._anchor, self._second = anchor.copy(), anchor.copy()
+        self._anchor = anchor.copy()
+        self._outposts = [_beside(anchor, integrand.ranges, sign) for sign in [-1.0, 1.0]]
         self.axes = []
 
     def run(self) -> bool:
@@ -64,6 +67,10 @@ class Survey:
         ranges = self._integrand.ranges
         self._lines = self._first_lines()
         self._look(self._lines)
+        if any(line.mass == 0 for line in self._lines):
+            self._move_to_mass()
+        if any(line.lacks_middle() for line in self._lines):
+            self._halve()
         self._take_roots()
         plain: list[Line] = []
         unplanned: list[int] = []
@@ -82,14 +89,43 @@ class Survey:
                 planned = False
                 if not len(self.axes[variable]):
                     self.axes[variable] = blind_axis(ranges[variable].edges)
+                for piece in self.axes[variable]:
+                    piece.decay, piece.quiet = None, False
+            if self._sparse and any(self._outgrows(piece) for piece in self.axes[variable]):
                 self.unresolved += self._shortfall(variable, outcome)
         if len(unplanned):
             self._look_again([line for line in plain if self._is_vast_beyond(line.variable)])
         return planned
 
+    def _outgrows(self, piece: Piece) -> bool:
+        """Return whether a piece may need more nodes than a sparse grid can give it."""
+        if piece.decay is None:
+            return not piece.quiet
+        return piece.decay.size_for(self.wish()) > 2 * PAIRS
+
     def _look(self, lines: list[Line]) -> None:
         if len(lines):
             sample_lines(self._integrand, lines)
+
+    def _move_to_mass(self) -> None:
+        """The anchor may lie where f is 0, though a line through it meets some mass."""
+        for line in self._lines:
+            if UNDERFLOW < line.mass < INF:
+                self._anchor[line.variable] = line.piece.map.point(0, line.median())
+                self._look(self._lines)
+                return
+
+    def _halve(self) -> None:
+        lines: list[Line] = []
+        for line in self._lines:
+            a, b = line.piece.map.a, line.piece.map.b
+            edges = [a, a / 2 + b / 2, b] if line.lacks_middle() else [a, b]
+            for low, high in zip(edges, edges[1:]):
+                lines.append(Line(Piece(Map(low, high)), line.variable, line.anchor))
+        for variable in range(len(self.axes)):
+            self.axes[variable] = [line.piece for line in lines if line.variable == variable]
+        self._lines = lines
+        self._look(lines)
 
     def _take_roots(self) -> None:
         """Square roots at the ends are so common, from curved limits, that they need no pilot."""
@@ -107,8 +143,7 @@ class Survey:
 
     def _look_again(self, lines: list[Line]) -> None:
         """A range that grows with an infinite one has most detail far out in that."""
-        second = self._second_anchor()
-        others = [Line(line.piece, line.variable, second) for line in lines]
+        others = [Line(line.piece, line.variable, far) for far in self._outposts for line in lines]
         self._look(others)
         for line in others:
             if UNDERFLOW < line.mass < INF:
@@ -196,33 +231,53 @@ class Survey:
         if not len(axis) or (not self._sparse and _nest_is_leaner(axis, outcome)):
             return False
         self.axes[variable] = axis
-        if not self._size(axis, variable, outcome):
+        if not (self._holds_mass(axis, variable) and self._size(axis, variable, outcome)):
             return False
         spread = Spread(outcome.panels)
         self._anchor[variable] = spread.quantile(0.3 + 0.4 * generic_share(variable))
-        self._second[variable] = spread.quantile(OFF_CENTRE)
+        for side, share in enumerate([1 - OFF_CENTRE, OFF_CENTRE]):
+            outpost = self._outposts[side]
+            outpost[variable] = spread.quantile(share)
         return True
 
+    def _holds_mass(self, axis: Axis, variable: int) -> bool:
+        """Return whether other lines leave the quiet pieces quiet, or can be made to."""
+        if not any(piece.quiet for piece in axis) or not self._spills(axis, variable):
+            return True
+        if len(axis) != 2 or not (axis[0].is_tail() or axis[1].is_tail()):
+            return False
+        core = axis[int(axis[0].quiet)]
+        core.map = Map(core.map.a, core.map.b)
+        return self._integrand.pin(variable, core.map.scale) and not self._spills(axis, variable)
+
+    def _spills(self, axis: Axis, variable: int) -> bool:
+        lines = [Line(piece, variable, outpost) for outpost in self._outposts for piece in axis]
+        sample_lines(self._integrand, lines)
+        for start in [0, len(axis)]:
+            own = lines[start : start + len(axis)]
+            spilt = sum(line.mass for line in own if line.piece.quiet)
+            if spilt > SPILL * sum(line.mass for line in own) + INNOCENT * self.mass:
+                return True
+        return False
+
     def _size(self, axis: Axis, variable: int, outcome: Outcome) -> bool:
-        """Sample the pilot's line on the new pieces, and another line, to see that they suit it."""
+        """Sample the pilot's line on the new pieces, and other lines, to see that they suit it."""
         pieces = [piece for piece in axis if not piece.quiet]
         if not len(pieces):
             return False
         samples = sum(len(panel.x) for panel in outcome.panels) / len(pieces)
         n = min(rounded_size(max(float(TRIAL_SIZE), samples / 2)), LARGEST_SIZE)
-        second = self._second_anchor()
+        outposts = self._outposts[int(not self._is_vast_beyond(variable)) :]
         while True:
-            lines: list[Line] = []
             for piece in pieces:
                 piece.n = n
-                lines.append(Line(piece, variable, self._anchor))
-            others = [Line(piece, variable, second) for piece in pieces]
-            quiet = [Line(piece, variable, second) for piece in axis if piece.quiet]
-            sample_lines(self._integrand, lines + others + quiet)
-            mass = sum(line.mass for line in others)
-            if not sum(line.mass for line in quiet) <= max(mass, INNOCENT * outcome.mass) < INF:
-                return False  # the mass has moved out of the piece that was laid out for it
-            rivals = [line.decay(max(mass, outcome.mass)) for line in others]
+            lines = [Line(piece, variable, self._anchor) for piece in pieces]
+            others = [Line(piece, variable, outpost) for outpost in outposts for piece in pieces]
+            sample_lines(self._integrand, lines + others)
+            mass = max(sum(line.mass for line in others), outcome.mass)
+            if not mass < INF:
+                return False
+            rivals = [line.decay(mass) for line in others]
             suited = all(self._will_do(line, decay, True) for line, decay in zip(others, rivals))
             if suited and self._learn(lines, True):
                 break
@@ -230,21 +285,21 @@ class Survey:
                 return False
             n = min(rounded_size(2.0 * n), LARGEST_SIZE)
         error = outcome.error / outcome.mass + INNOCENT
-        for piece, rival in zip(pieces, rivals):
-            own = piece.decay
-            assert own
-            error += own.error
-            _keep_slower(piece, rival)
+        error += sum(line.decay(outcome.mass).error for line in lines)
+        for line, rival in zip(others, rivals):
+            _keep_slower(line.piece, rival)
         # The pilot may have found what these nodes pass over.
         return abs(sum(line.mean for line in lines) - outcome.value) <= error * outcome.mass
 
-    def _second_anchor(self) -> Row:
-        second = self._second.copy()
-        for variable, problem in enumerate(self._integrand.ranges):
-            if second[variable] == self._anchor[variable]:
-                a, b, x = problem.edges[0], problem.edges[-1], second[variable]
-                second[variable] = x + generic_share(variable + 2) * min(b - x, x - a, 2 * abs(x))
-        return second
+
+def _beside(anchor: Row, ranges: list[Problem], sign: float) -> Row:
+    """Return a point that differs from the anchor in every variable, each by its own share."""
+    point = anchor.copy()
+    for variable, x in enumerate(anchor):
+        edges = ranges[variable].edges
+        room = min(edges[-1] - x, x - edges[0], 2 * abs(x) + 1)
+        point[variable] = x + sign * generic_share(variable + 2) * room
+    return point
 
 
 def _keep_slower(piece: Piece, rival: Decay) -> None:

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from autocc._core.calling.scattered import LONGEST_BLOCK
-from autocc._core.numerics.floats import INF
 from autocc._core.numerics.rows import Row, check_signals, from_array, multiply, to_array
 from autocc._core.shared.grids.integrand import Integrand
 from autocc._core.shared.grids.pieces import Axis, Piece
 from autocc._core.shared.grids.tables import WITNESS_PLACES, WITNESSES, generic_share
+
+# Absolute values are taken of about so many samples at a time, which spares a copy of them all.
+LONGEST_SLAB = 1 << 16
 
 _PLACES: Row = [generic_share(k) for k in range(WITNESS_PLACES)]
 
@@ -97,7 +99,6 @@ class Tensor:
     nodes: list[Nodes]
     size: int
     samples: Any  # times the density; flat, with the first variable running fastest
-    sizes: Any  # their absolute values
     _witnessed: Any  # the same at the points off the grid
     # The products of the check weights of the axes within each one, and of those outside it.
     _within: Any
@@ -141,7 +142,6 @@ class Tensor:
                 lines = self.samples.reshape(-1, nodes.size, repeats)
                 np.multiply(lines, to_array(nodes.density)[:, None], lines)
             repeats *= nodes.size
-        self.sizes = abs(self.samples)
 
     def _block(self, integrand: Integrand, outer: Any, start: int, stop: int) -> Any:
         """The first block also takes the witnesses."""
@@ -168,8 +168,8 @@ class Tensor:
         spared = self.nodes[0].spared()
         for nodes in self.nodes[1:]:
             spared = np.logical_or.outer(nodes.spared(), spared).ravel()
-        missing = ~(self.sizes < INF)
-        self.samples[missing] = self.sizes[missing] = 0.0
+        missing = ~np.isfinite(self.samples)
+        self.samples[missing] = 0.0
         return not (missing & ~spared).any()
 
     def value(self) -> Any:
@@ -178,9 +178,25 @@ class Tensor:
             summed = summed.reshape(-1, nodes.size).dot(nodes.weights)
         return summed.item()
 
-    def marginal(self, variable: int) -> Row:
-        """Return |f| at each node of an axis, integrated over the others."""
-        return from_array(self._sum_over_others(self.sizes, variable))
+    def marginals(self) -> list[Row]:
+        """Return |f| at each node of each axis, integrated over the others."""
+        last = self.nodes[-1]
+        slabs = self.samples.reshape(last.size, -1)
+        outermost: Row = []
+        summed: Any = None
+        step = max(LONGEST_SLAB * last.size // self.size, 1)
+        for start in range(0, last.size, step):
+            sizes = abs(slabs[start : start + step])
+            outermost.extend(from_array(sizes.dot(self._within[-1])))
+            part = last.check_weights[start : start + step].dot(sizes)
+            summed = summed + part if start else part
+        marginals = [outermost]
+        for variable in range(len(self.nodes) - 2, 0, -1):
+            sizes = summed.reshape(self.nodes[variable].size, -1)
+            marginals.insert(0, from_array(sizes.dot(self._within[variable])))
+            summed = self.nodes[variable].check_weights.dot(sizes)
+        marginals.insert(0, from_array(summed))
+        return marginals
 
     def checks(self, variable: int, piece: Piece) -> Row:
         """Return a piece's checks, each integrated absolutely over the other axes."""
