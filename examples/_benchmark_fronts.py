@@ -6,6 +6,7 @@ from functools import partial
 from statistics import geometric_mean
 
 import numpy as np
+from _benchmark_grids import cubes
 from scipy import integrate, special
 
 import autocc
@@ -146,6 +147,8 @@ def logs_and_paths():
 def other_fronts(race, rounds):
     """Print every row. `race(calls, rounds)` returns each call's best time."""
     multiple_integrals(race, rounds)
+    print()
+    cubes(race, rounds)
     print()
     vectors(race, rounds)
     print()
