@@ -166,6 +166,10 @@ def _read_series(finding: _Finding, tensor: Tensor, variable: int, mass: float) 
     if finding.gaps > max(decay.error, INNOCENT):
         finding.suspect = finding.local = True
     elif not (decay.is_settled() or (piece.is_powered() and decay.ratio < POWERED_DECAY)):
+        # The plateau that a longer line showed may only just begin at this size.
+        line = piece.decay
+        if line and line.flat and decay.error < SAFETY * line.error:
+            decay.flat = True
         if decay.flat:
             finding.local = tensor.size > LARGE or _stands_out(tensor.roughness(variable, piece))
         finding.noisy = decay.flat and not finding.local

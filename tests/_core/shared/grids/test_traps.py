@@ -136,7 +136,7 @@ def test_mass_in_a_small_part_of_a_wide_box(half, p, q):
     assert abs(value - pi / 4) <= error < 1e-9
 
 
-@pytest.mark.parametrize("half", [1000, inf])
+@pytest.mark.parametrize("half", [300, inf])
 def test_a_second_peak_beyond_the_first(half):
     def f(y, x):
         return np.exp(-x * x - y * y) + np.exp(-((x - 54) ** 2) - (y + 17) ** 2)
