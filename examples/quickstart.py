@@ -19,3 +19,5 @@ print(f"{'autocc':8}{ours.value:20.15f}{ours.error:10.1e}{ours.neval:13}")
 print(f"{'scipy':8}{value:20.15f}{error:10.1e}{info['neval']:13}\n")
 for found in ours.singularities:
     print(f"exponent at x = {found.location:g}: {found.exponent:.12f} +- {found.uncertainty:.0e}")
+if not autocc.COMPILED:
+    print("\nThe engine is interpreted, and so slow. `pip install -v .` tells why.")

@@ -113,11 +113,6 @@ cdef inline object tuple_item(items, Py_ssize_t index):
     return <object>PyTuple_GET_ITEM(items, index)
 
 
-cdef inline list untracked(list items):
-    PyObject_GC_UnTrack(<void *>items)
-    return items
-
-
 cdef list floats_of(Row row):
     return [row.data[i] for i in range(row.size)]
 

@@ -134,6 +134,7 @@ IN_A_MODULE = [
     ("def entered(row: Row) -> None: pass", "from_array"),
     ("class A(dict): pass", "one compiled class"),
     ("class A:\n  x = 1 #", "annotated fields"),
+    ("n = 1\nclass A:\n  n: int = 2\n  m: int = n #", "the class's own"),
     ("class A:\n  row: Row = [] #", "a constant of the module"),
     ("class A:\n  def __bool__(self) -> bool: return False #", "an ordinary method"),
     ("class A:\n  def f(me) -> None: pass #", "make it a function"),

@@ -3,11 +3,13 @@
 All are built as one unit. AUTOCC_TEST_SEED and AUTOCC_TEST_PROGRAMS give other random ones.
 """
 
+import gc
 import itertools
 import math
 import os
 import sys
 import warnings
+from contextlib import suppress
 from copy import deepcopy
 from fractions import Fraction
 from pathlib import Path
@@ -132,16 +134,23 @@ def test_fast_math_in_cflags_leaves_the_process_its_tiny_floats(unit):
     assert unit and sys.float_info.min / 4 * 4 == sys.float_info.min
 
 
-def test_no_program_keeps_more_memory_compiled(unit):
-    def growth(function, arguments):
-        counts = []
-        for _ in range(4):  # a cache of spare objects soon fills
-            for index in range(100):
-                outcome(function, [each[index % len(each)] for each in arguments])
-            counts.append(sys.getallocatedblocks())
-        return min(after - before for before, after in itertools.pairwise(counts))
+@pytest.mark.filterwarnings("ignore")
+def test_no_program_keeps_memory(unit):
+    def leaks(function, arguments):
+        """A leak takes a block a call for ever, whereas a cache of spare objects fills up."""
+        for _ in range(20):
+            before = sys.getallocatedblocks()
+            for index in range(60):
+                given = [each[index % len(each)] for each in arguments]
+                with suppress(Exception):
+                    function(*deepcopy(given))
+            gc.collect(0)
+            if sys.getallocatedblocks() - before < 30:
+                return False
+        return True
 
-    for name, (interpreted, compiled) in unit.items():
-        arguments = choices(interpreted)
-        kept = growth(compiled, arguments)  # a leak takes a block a call
-        assert kept < 50 or kept < growth(interpreted, arguments) + 50, name
+    gc.disable()  # so that all garbage is young, and quick to collect
+    try:
+        assert not [name for name, (f, compiled) in unit.items() if leaks(compiled, choices(f))]
+    finally:
+        gc.enable()

@@ -24,6 +24,10 @@ def compares_by_value(made: Class) -> bool:
 
 
 def _declare(made: Class, node: ast.stmt) -> None:
+    head = node.args if isinstance(node, ast.FunctionDef) else getattr(node, "value", None)
+    for part in ast.walk(head) if head else ():
+        if isinstance(part, ast.Name) and part.id in (*made.defaults, *made.methods):
+            raise Refusal(f"{part.id} means the class's own here", "use a constant of the module")
     match node:
         case ast.FunctionDef(name):
             _declare_method(made, Function(f"{made.name}.m_{name}", node, made.module, made))

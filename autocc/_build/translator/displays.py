@@ -21,12 +21,6 @@ def list_kind(hint: Kind | None, item: Kind) -> Kind:
     return OBJECT if hint == OBJECT else list_of(item)
 
 
-def new_list(items: str, kind: Kind) -> str:
-    """A list of the engine's own objects is in no cycle, so the collector need not walk it."""
-    is_own = kind.name == "list" and (kind.parts[0].is_number or not kind.parts[0].is_plain)
-    return f"untracked([{items}])" if is_own else f"(<{kind}>[{items}])"
-
-
 def list_display(scope: Scope, nodes: list[ast.expr], hint: Kind | None) -> Code:
     item = wanted_item(hint)
     if any(isinstance(node, ast.Starred) for node in nodes):
@@ -36,7 +30,7 @@ def list_display(scope: Scope, nodes: list[ast.expr], hint: Kind | None) -> Code
     item = hint if hint and kind == OBJECT else kind.parts[0]
     codes = in_order([scope.convert(code, item) for code in codes])
     if kind != ROW:
-        return stored(new_list(listed(codes), kind), kind, codes)
+        return stored(f"(<{kind}>[{listed(codes)}])", kind, codes)
     size = len(codes)
     body = [f"cdef Row row = unfilled({size})", *(f"row.data[{k}] = x{k}" for k in range(size))]
     given = [f"double x{k}" for k in range(size)]
@@ -66,7 +60,7 @@ def _starred_list(scope: Scope, nodes: list[ast.expr], item: Kind | None) -> Cod
         elif not (code.kind.name == "tuple" and all(part.fits(item) for part in code.kind.parts)):
             codes[index] = more_items(scope, code, list_of(item))
     items = listed("*" * star + code.text for star, code in zip(stars, in_order(codes)))
-    return action(new_list(items, list_of(item)), list_of(item))
+    return action(f"(<list>[{items}])", list_of(item))
 
 
 def _python_items(scope: Scope, nodes: Sequence[ast.expr], item: Kind = OBJECT) -> str:

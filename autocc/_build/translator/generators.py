@@ -1,7 +1,7 @@
 """Restate a generator as a state machine: an object with its variables, and a `resume` method.
 
-A Python generator takes some 200 ns to make and finish, which an easy integral cannot afford a
-dozen times. Each `yield` must be the first thing that its statement evaluates.
+That is quicker to make and to finish than a generator of Cython's, of which an easy integral would
+need a dozen. Each `yield` must be the first thing that its statement evaluates.
 """
 
 import ast

@@ -67,7 +67,7 @@ class Loop:
     def over_value(self, source: Code) -> Item:
         scope = self.scope
         source = scope.present(source)
-        if source.kind.name in ("Row", "list"):
+        if _is_indexed(source.kind):
             source = self.held(source)
             self.below(length(scope, source))  # read at each turn, since the list may change
             return self._entry(source, self.turn.text)
@@ -134,9 +134,14 @@ class Loop:
             size = len(source.kind.parts)
             self.below(literal(size))
             return item(scope, self.held(source), Code(f"({size - 1} - {self.turn})", INT))
-        if source.kind.name not in ("Row", "list"):
+        if not _is_indexed(source.kind):
             return self._pulled(f"reversed({scope.convert(source, OBJECT)})", OBJECT)
         source = self.held(source)
         index = f"({self.held(length(scope, source))} - 1 - {self.turn})"
         self.conditions.append(f"0 <= {index} < {length(scope, source)}")
         return self._entry(source, index)
+
+
+def _is_indexed(kind: Kind) -> bool:
+    """A list of Any is left to Python's iterator, since its items may run code that changes it."""
+    return kind.name in ("Row", "list") and kind.parts[0] != OBJECT

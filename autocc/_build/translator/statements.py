@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from .assignments import Assignments
 from .code import Code, Lines, indented, listed
-from .displays import list_kind, new_list, wanted_item
+from .displays import list_kind, wanted_item
 from .flow import Flow, names_bound
 from .kinds import BOOL, INT, NONE, OBJECT, ROW, VOID, Kind, common
 from .loops import Loop
@@ -221,7 +221,7 @@ class Comprehension(Body):
         kind = list_kind(hint, wanted or element.kind)
         element = self.convert(element, wanted or kind.parts[0])
         if kind != ROW:
-            return kind, new_list("", kind), [f"(<list>result).append({element})"]
+            return kind, "[]", [f"(<list>result).append({element})"]
         if len(node.generators) > 1 or len(loop.sizes) < len(loop.conditions):
             return ROW, "row_with_room(0)", [f"result.append({element})"]
         size = loop.sizes[0].text

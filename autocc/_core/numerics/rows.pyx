@@ -45,7 +45,6 @@ cdef extern from "Python.h":
     void clenshaw_step(double *, double *, double *, double) noexcept
     object PyObject_Init(PyObject *, PyTypeObject *)
     void PyObject_Free(void *)
-    void PyObject_GC_UnTrack(void *)
     double divide(double, double) nogil
     Py_ssize_t wrapped(Py_ssize_t, Py_ssize_t)
     Py_ssize_t PY_SSIZE_T_MAX, PY_SSIZE_T_MIN

@@ -80,7 +80,11 @@ def over_objects(items: Any) -> Any:
         seen.append(item)
     else:
         seen.append(None)
-    return seen, [(k, item) for k, item in enumerate(reversed(items))]
+    return (
+        [item for item in seen],
+        [item for item in reversed(seen)],
+        [(k, item) for k, item in enumerate(reversed(items))],
+    )
 
 
 def zip_stops_at_the_first_end() -> Any:
