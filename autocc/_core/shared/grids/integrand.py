@@ -12,8 +12,8 @@ from autocc._core.numerics.floats import INF
 FORESIGHT = 0.1
 # Digits that nobody asked for may multiply the points by this...
 UNASKED_FACTOR = 2.0
-# ...or bring them up to this, about what a nest of two variables takes at its second level.
-FREE_POINTS = 1000.0
+# ...or bring them up to this, a little more than the least that scipy takes.
+FREE_POINTS = 600.0
 
 
 class Integrand:

@@ -6,7 +6,7 @@ import numpy as np
 
 from autocc._core.engine.goal import SUSPICION, Goal
 from autocc._core.numerics.floats import EPS, INF, ROUNDING, UNDERFLOW, all_finite, largest
-from autocc._core.numerics.rows import Row, dot, from_array
+from autocc._core.numerics.rows import Row, dot, from_array, power
 from autocc._core.shared.grids.decay import (
     INNOCENT,
     LARGEST_SIZE,
@@ -33,8 +33,10 @@ MOST_POINTS = 2.5e7
 LARGE = 4e6
 # Each grid is discarded for the next, and a nest is surer than a fourth.
 MOST_GRIDS = 3
+# Each axis may at first be this much larger for unasked digits: it then has about two more.
+UNASKED_PER_AXIS = 1.2
 # A steep series sums about this much better than its error says, so no grid is repeated for less.
-SLACK = 300.0
+SLACK = 1e4
 # A decay is not extrapolated to more than this many times its level.
 FURTHEST = 3.0
 # The level for a quiet piece that proves to hold mass.
@@ -52,7 +54,8 @@ POWERED_DECAY = 0.15
 def plan_sizes(axes: list[Axis], aims: Aims, mass: float) -> float:
     """Set the first sizes, and return the points. Unasked digits are taken while they are cheap."""
     target, wish = FORESIGHT * aims.enough / mass, FORESIGHT * aims.wish / mass
-    allowed = max(UNASKED_FACTOR * _set_sizes(axes, target), FREE_POINTS)
+    factor = min(power(UNASKED_PER_AXIS, len(axes)), UNASKED_FACTOR)
+    allowed = max(factor * _set_sizes(axes, target), FREE_POINTS)
     points = _set_sizes(axes, wish)
     while points > min(allowed, LARGE) and wish < target:
         wish = min(wish / FORESIGHT, target)
