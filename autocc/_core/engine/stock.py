@@ -1,6 +1,7 @@
 """Take stock between moves: where the error stands, and whether more work is called for."""
 
 from autocc._common.status import Status
+from autocc._core.engine.budget import PATIENCE_IF_TINY
 from autocc._core.engine.goal import RESOLVED
 from autocc._core.engine.moves.attempts import RESTED, is_untried, note_attempt
 from autocc._core.engine.moves.refining import has_its_digits
@@ -61,9 +62,14 @@ def can_afford(run: Run, panel: Panel) -> bool:
     if model is None:
         return False
     if estimate.series() > estimate.unseen() and judge_series(model) != ONE_SPOT:
-        return model.steep and model.truncation > model.misfit and panel.can_double()
+        squares = model.steep and model.truncation > model.misfit and panel.can_double()
+        return squares and (panel.rule.n == FIRST_LEVEL or _is_cheap_to_double(run, panel))
     lone = estimate.doubt > LONE_SHARE * run.ledger.doubt() and not panel.noisy
     return lone and run.will_do and not run.budget.is_overdrawn()
+
+
+def _is_cheap_to_double(run: Run, panel: Panel) -> bool:
+    return panel.rule.n * run.tally.cost_of_one() < PATIENCE_IF_TINY
 
 
 def _is_budget_spent(run: Run) -> bool:
@@ -74,14 +80,21 @@ def _is_budget_spent(run: Run) -> bool:
 
 
 def may_rest(run: Run, panel: Panel) -> bool:
-    """Return whether a panel's error is of no concern: a plateau, or only the margin on its sum."""
-    model, estimate = panel.model, panel.estimate
-    if model is None or panel.noisy or not is_untried(panel, RESTED):
+    """Return whether a panel's error is a plateau, or only the margin on its sum."""
+    if not is_of_no_concern(run, panel):
         return False
-    if not (estimate.sum_of_errors() < 2 * estimate.series() and is_harmless(run, estimate.error)):
-        return False
-    is_plateau = panel.rule.n > FIRST_LEVEL and judge_series(model) == PLATEAU
+    estimate, is_plateau = panel.estimate, judge_series(panel.fitted()) == PLATEAU
     return has_its_digits(run, panel) or (is_plateau and estimate.truncation > estimate.misfit)
+
+
+def is_of_no_concern(run: Run, panel: Panel) -> bool:
+    """Return whether the error is harmless, and mostly that of a series long enough to judge."""
+    estimate = panel.estimate
+    if panel.model is None or panel.rule.n == FIRST_LEVEL:
+        return False
+    if panel.noisy or not is_untried(panel, RESTED):
+        return False
+    return estimate.sum_of_errors() < 2 * estimate.series() and is_harmless(run, estimate.error)
 
 
 def is_harmless(run: Run, error: float) -> bool:

@@ -117,5 +117,6 @@ def test_other_threads_run_during_an_endless_integral_without_python_code(engine
             except KeyboardInterrupt:
                 stopped += 1
         print(stopped)
+        raise SystemExit  # or Python dies by SIGINT, if one interrupt came within an exec()
     """
     assert last_line(engine, "-c", code) == "2"

@@ -124,3 +124,10 @@ def test_nested_calls_do_not_multiply_their_noise():
 def test_steep_noise_far_out_is_measured_at_the_last_node(c):
     value, error, _ = counted(lambda x: np.sqrt(x**4 + c) - x * x, 0, INF)
     assert abs(value - c**0.75 * mp.gamma(0.25) ** 2 / 6 / mp.sqrt(mp.pi)) <= error
+
+
+@pytest.mark.parametrize("power", [2.5, 3.5])
+def test_a_weak_end_is_not_graded_for_unasked_digits(power):
+    exact = mp.quad(lambda x: mp.exp(x) * mp.sin(x**power) + mp.cos(3 * x), [0, 1])
+    value, error, neval = counted(lambda x: np.exp(x) * np.sin(x**power) + np.cos(3 * x), 0, 1)
+    assert abs(value - exact) <= min(error, 1e-12) and neval < 100

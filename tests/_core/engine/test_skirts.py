@@ -13,8 +13,10 @@ from autocc import quad
 @pytest.mark.parametrize("options", [{}, {"epsabs": 1e-3, "epsrel": 1e-8}], ids=str)
 def test_a_central_moment_that_is_zero_at_the_midpoint(half, order, options):
     value, error = quad(lambda x: x**order * math.exp(-x * x), -half, half, **options)
-    assert abs(value - math.gamma((order + 1) / 2)) <= error + 4e-16
-    assert error < options.get("epsabs", 1e-11)
+    miss = abs(value - math.gamma((order + 1) / 2))
+    assert miss <= error + 4e-16
+    assert miss < options.get("epsabs", 1e-12)
+    assert error < options.get("epsabs", 1e-9)  # the default reports the interpolant's error
 
 
 @pytest.mark.parametrize("centre", [-217.0, -75.5, 12.0, 45.0, 131.0, 290.0])

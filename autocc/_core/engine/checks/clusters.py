@@ -113,4 +113,5 @@ def relative_roughness(x: float, width: float, known_nonzero: bool) -> Asks[floa
     values = yield points
     size = smallest([abs(y) for y in values])
     roughness = peak(fourth_differences(points, _detrended(Ladder(points, values), None, 0)))
+    roughness = min(roughness, peak(fourth_differences(points, values)))  # logs bend at a root
     return roughness / size if UNDERFLOW < size < INF else 0.0

@@ -8,7 +8,12 @@ from autocc._core.engine.models.assess import INNOCENT
 from autocc._core.engine.models.products import probed_law
 from autocc._core.engine.moves.attempts import AVERAGING, is_untried
 from autocc._core.engine.moves.denoising import can_test_gap, can_test_series, test_gap, test_series
-from autocc._core.engine.moves.extrapolating import can_extrapolate, try_extrapolation
+from autocc._core.engine.moves.extrapolating import (
+    can_extrapolate,
+    can_polish,
+    polish,
+    try_extrapolation,
+)
 from autocc._core.engine.moves.fitting import can_fit_powers, can_fit_terms, fit_powers, fit_terms
 from autocc._core.engine.moves.grading import grade
 from autocc._core.engine.moves.probing import (
@@ -21,6 +26,7 @@ from autocc._core.engine.moves.probing import (
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run, at_once
 from autocc._core.engine.sampling import double, probe_shunned, split, split_at
+from autocc._core.engine.stock import is_harmless
 from autocc._core.numerics.floats import INF, ROUNDING
 from autocc._core.numerics.model import Law, Model
 from autocc._core.numerics.rows import power, sqrt
@@ -88,6 +94,8 @@ def _has_nodes_for_terms(run: Run, panel: Panel, side: int, other_is_singular: b
 def _last_resort(run: Run, panel: Panel, side: int) -> Move:
     if FIT_LEVEL <= panel.rule.n <= 2 * FIT_LEVEL and can_fit_powers(panel):
         return fit_powers(run, panel)
+    if can_polish(run, panel):
+        return at_once(polish(panel))
     if panel.rule.n == FIT_LEVEL and is_singular(panel, side) and is_unexamined(panel, 1 - side):
         return probe_powers(run, panel, [1 - side])  # a faint power there would spoil every fit
     if can_extrapolate(run, panel):
@@ -109,19 +117,18 @@ def gap_move(run: Run, panel: Panel, side: int) -> Move:
     if not panel.witnesses.heard:  # the series may only seem good, through aliasing
         hear_witnesses(panel, run.weight)
         return at_once([panel])
-    if _grading_leads_into_noise(panel, side):
+    if _grading_leads_into_noise(run, panel, side):
         return at_once(panel.settle(Status.NOISE))
     if _is_too_blunt_for_noise(run, panel, side):
         return double(run, panel)
     return _last_resort(run, panel, side)
 
 
-def _grading_leads_into_noise(panel: Panel, side: int) -> bool:
+def _grading_leads_into_noise(run: Run, panel: Panel, side: int) -> bool:
     estimate, laws = panel.estimate, panel.laws()
     only_noise = estimate.error < MOSTLY * panel.gap_noise() and not laws[side]
-    return panel.gap(side).noise_depth > 0 and (
-        only_noise or estimate.error < LOOSE * estimate.mass
-    )
+    slight = estimate.error < LOOSE * estimate.mass or is_harmless(run, estimate.error)
+    return panel.gap(side).noise_depth > 0 and (only_noise or slight)
 
 
 def _is_too_blunt_for_noise(run: Run, panel: Panel, side: int) -> bool:

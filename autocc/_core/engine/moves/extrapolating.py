@@ -5,19 +5,27 @@ from autocc._core.engine.checks.witnesses import hear_witnesses
 from autocc._core.engine.goal import LOOSE
 from autocc._core.engine.models.assess import assess
 from autocc._core.engine.models.products import probed_law
-from autocc._core.engine.models.tables import adopt, extrapolate, has_plain_sums, read_table
+from autocc._core.engine.models.tables import (
+    adopt,
+    extrapolate,
+    has_plain_sums,
+    level_sums,
+    read_table,
+)
 from autocc._core.engine.moves.attempts import EXTRAPOLATION, is_untried, note_attempt
 from autocc._core.engine.moves.probing import fill_ladder, is_singular
+from autocc._core.engine.moves.refining import is_plain_default
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import AUTO, EPSILON, Move, Run
 from autocc._core.engine.sampling import extend
+from autocc._core.engine.stock import PANEL_SHARE, is_of_no_concern, rest
 from autocc._core.numerics.chebyshev import FIRST_LEVEL
 from autocc._core.numerics.expansions import Expansion, read_expansion
 from autocc._core.numerics.floats import INF, PI, all_finite, inward, largest
 from autocc._core.numerics.ladders import LAST_RUNGS, Ladder
-from autocc._core.numerics.model import NO_LAWS
+from autocc._core.numerics.model import NO_LAWS, POLYNOMIAL
 from autocc._core.numerics.powers import logarithmic_law
-from autocc._core.numerics.rows import log, power, sin
+from autocc._core.numerics.rows import Row, divide, log, power, sin
 from autocc._core.numerics.terms import FIT_LEVEL
 
 # The levels up to which the table is followed: by choice, and when the caller chose the method.
@@ -82,6 +90,30 @@ def try_extrapolation(run: Run, panel: Panel) -> Move:
         assess(panel, run.weight)
         if panel.model is None or panel.estimate.doubt < run.share:
             return [panel]
+
+
+def can_polish(run: Run, panel: Panel) -> bool:
+    """Return whether a weak singularity leaves only unasked digits, which the sums give freely."""
+    model, estimate = panel.fitted(), panel.estimate
+    plain = is_plain_default(run) and model.form == POLYNOMIAL and not estimate.acceleration
+    if not (plain and panel.rule.n >= FIT_LEVEL and is_of_no_concern(run, panel)):
+        return False
+    sums = level_sums(panel)
+    step, earlier = _aitken_step(sums), _aitken_step(sums[:-1])
+    # The earlier limit was this far off, and the limits' errors shrink as the steps do.
+    drift, aim = abs(sums[-1] + step - (sums[-2] + earlier)), run.share / PANEL_SHARE
+    return MARGIN * abs(step) < estimate.truncation and drift * abs(step) < aim * abs(earlier)
+
+
+def polish(panel: Panel) -> list[Panel]:
+    """Take one step of Aitken's. The error stays the series' own, which is far larger."""
+    panel.estimate.value += _aitken_step(level_sums(panel))
+    return rest(panel)
+
+
+def _aitken_step(sums: Row) -> float:
+    last, before = sums[-1] - sums[-2], sums[-2] - sums[-3]
+    return divide(last * last, before - last)
 
 
 def _roughness_inside(panel: Panel) -> float:

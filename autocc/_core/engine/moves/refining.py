@@ -10,7 +10,7 @@ from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import double, lower_level, raise_level
 from autocc._core.engine.weights.base import UNWEIGHTED
-from autocc._core.numerics.rows import divide, exp, log, norm
+from autocc._core.numerics.rows import exp, log, norm
 from autocc._core.numerics.series import FALLING, earlier_decay, judge_series, last_decay
 from autocc._core.numerics.terms import FIT_LEVEL
 
@@ -39,26 +39,21 @@ def has_its_digits(run: Run, panel: Panel) -> bool:
     model = panel.fitted()
     geometric = model.steep and not (model.levels_off() or model.is_singular())
     error = _aliasing_error(panel) + panel.estimate.unseen() + panel.estimate.misfit
-    return geometric and _is_plain_default(run) and error < _allowed(run, panel)
+    return geometric and is_plain_default(run) and error < run.share
 
 
-def _is_plain_default(run: Run) -> bool:
+def is_plain_default(run: Run) -> bool:
     """A weight has its own aliasing, or pieces that must keep in step with others."""
     return run.goal.is_optional() and run.weight is UNWEIGHTED
-
-
-def _allowed(run: Run, panel: Panel) -> float:
-    """Return a panel's part of the aim, which is all of it if the panel is alone."""
-    return run.share * (1 + 3 * divide(panel.estimate.mass, run.mass))
 
 
 def refine(run: Run, panel: Panel) -> Move:
     """Double the level, or triple it if the decay says that that is just enough."""
     model, n = panel.fitted(), panel.rule.n
-    may_triple = _is_plain_default(run) and is_untried(panel, TRIPLED) and panel.can_hold(3 * n)
+    may_triple = is_plain_default(run) and is_untried(panel, TRIPLED) and panel.can_hold(3 * n)
     if not (may_triple and n <= FIT_LEVEL and judge_series(model) == FALLING):
         return double(run, panel)
-    if _foretold_error(panel, 2) > _allowed(run, panel) > _foretold_error(panel, 3):
+    if _foretold_error(panel, 2) > run.share > _foretold_error(panel, 3):
         note_attempt(panel, TRIPLED)
         return raise_level(run, panel, 3 * n)
     return double(run, panel)
