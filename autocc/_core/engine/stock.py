@@ -56,7 +56,7 @@ def is_finished(run: Run) -> bool:
 
 def can_afford(run: Run, panel: Panel) -> bool:
     """Beyond the budget, only a doubling that squares the error goes on, or one lone spot."""
-    if not (run.excess <= 1 and _is_budget_spent(run)):
+    if not (run.excess <= 1 and _is_budget_spent(run, panel)):
         return True
     model, estimate = panel.model, panel.estimate
     if model is None:
@@ -72,10 +72,11 @@ def _is_cheap_to_double(run: Run, panel: Panel) -> bool:
     return panel.rule.n * run.tally.cost_of_one() < PATIENCE_IF_TINY
 
 
-def _is_budget_spent(run: Run) -> bool:
+def _is_budget_spent(run: Run, panel: Panel) -> bool:
     cost = run.tally.cost_of_one()
     if run.will_do:
-        return run.budget.is_spent(run.goal, cost)
+        too_dear = run.goal.is_optional() and not _is_cheap_to_double(run, panel)
+        return too_dear or run.budget.is_spent(run.goal, cost)
     return run.budget.is_spent_on_tiny(run.error < FAINT * run.mass, cost)
 
 

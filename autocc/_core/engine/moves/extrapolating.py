@@ -28,6 +28,8 @@ from autocc._core.numerics.powers import logarithmic_law
 from autocc._core.numerics.rows import Row, divide, log, power, sin
 from autocc._core.numerics.terms import FIT_LEVEL
 
+# One step of Aitken's removes about a digit of the error, even where logs bend its decay.
+AITKEN_GAIN = 10.0
 # The levels up to which the table is followed: by choice, and when the caller chose the method.
 CHEAP_LEVEL = 128
 PATIENT_LEVEL = 1024
@@ -98,11 +100,8 @@ def can_polish(run: Run, panel: Panel) -> bool:
     plain = is_plain_default(run) and model.form == POLYNOMIAL and not estimate.acceleration
     if not (plain and panel.rule.n >= FIT_LEVEL and is_of_no_concern(run, panel)):
         return False
-    sums = level_sums(panel)
-    step, earlier = _aitken_step(sums), _aitken_step(sums[:-1])
-    # The earlier limit was this far off, and the limits' errors shrink as the steps do.
-    drift, aim = abs(sums[-1] + step - (sums[-2] + earlier)), run.share / PANEL_SHARE
-    return MARGIN * abs(step) < estimate.truncation and drift * abs(step) < aim * abs(earlier)
+    step = abs(_aitken_step(level_sums(panel)))
+    return MARGIN * step < estimate.truncation and step < AITKEN_GAIN * run.share / PANEL_SHARE
 
 
 def polish(panel: Panel) -> list[Panel]:
