@@ -184,7 +184,7 @@ def main(stride):
                 attempt(f"{name}: {kind}: {behaviour}", front, wrap(f, arity), right, works)
         for kind, f, value in foreign:
             attempt(f"{name}: {kind}", front, f, value if right and arity == 1 else None)
-    for name in ("quad", "integrate", "integrate_many", "antiderivative", "nquad"):
+    for name in ("quad", "quad_vec", "integrate", "integrate_many", "antiderivative", "nquad"):
         attempt(f"{name}: a null pointer", FRONTS[name], ctypes.CFUNCTYPE(DOUBLE, DOUBLE)(), 0.0)
     print("done")
 

@@ -212,6 +212,8 @@ def quad_vec(
     """
     if not callable(f):
         raise ValueError(f"f must be callable, not {type(f).__name__}")
+    if hasattr(f, "argtypes") and not f:
+        raise ValueError("f is a null pointer")
     if quadrature not in QUADRATURES:
         raise ValueError(f"quadrature must be one of {QUADRATURES}, not {quadrature!r}")
     if not (exponents is None or isinstance(exponents, Mapping)):

@@ -248,3 +248,9 @@ def test_arccos_coefficients(m):
     series = 1 / k**2 + (m - 0.5) / 4 / k**4 + (m * m - 5 * m + 2.25) / 16 / k**6
     expected = -math.sqrt(2 * m) / math.pi * series
     assert coefficient(f"acos(x**{2 * m})", 2 * k) == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+def test_a_given_exponent_is_used_as_given_if_the_samples_agree():
+    given = 0.3 + 1e-11
+    result = integrate(lambda x: x**0.3, 0, 1, exponents={0: given}, method="richardson")
+    assert result.panels[0].d_k[0] == pytest.approx(2 * given + 1, abs=1e-14)

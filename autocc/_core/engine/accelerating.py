@@ -13,6 +13,7 @@ from autocc._core.engine.models.tables import adopt, extrapolate, has_plain_sums
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Run
 from autocc._core.engine.sampling import extend, split
+from autocc._core.numerics.extrapolation import SAME_ORDER
 from autocc._core.numerics.floats import INF, NAN
 from autocc._core.numerics.model import Law, Laws
 from autocc._core.numerics.rows import divide, power
@@ -32,8 +33,6 @@ ROOM_ULPS = 2.0**32
 TRIES = 4
 # The tables may have this much of the aim, however little the other panels leave.
 LEAST_SHARE = 0.25
-# A given exponent is used if it is this near the measured one, beyond the uncertainty of that.
-AGREEMENT = 1e-9
 
 
 def accelerate(run: Run, may_split: bool) -> Asks[bool]:
@@ -98,8 +97,6 @@ def _follow_table(run: Run, panel: Panel, noise: float, waiting: list[Panel]) ->
         stuck = panel.rule.n >= SETTLED_LEVEL and not estimate.truncation < PROGRESS * earlier
         if stuck or estimate.truncation < 2 * noise or not panel.can_double(TOP_LEVEL):
             return False
-        if estimate.truncation < PROGRESS * estimate.error:
-            return True  # it is the checks that object
         before, earlier = estimate.truncation, before
         yield from extend(run, panel, 2 * panel.rule.n)
         _tabulate(run, panel, noise)
@@ -115,6 +112,6 @@ def _tabulate(run: Run, panel: Panel, noise: float) -> None:
 def _stated(panel: Panel, side: int) -> Law | None:
     """Return an end's law: the caller's, unless the samples contradict it."""
     law, hint = panel.laws()[side], panel.ends[side].hint
-    if law and hint and abs(hint.exponent - law.exponent) <= law.uncertainty + AGREEMENT:
+    if law and hint and abs(hint.exponent - law.exponent) <= law.uncertainty + SAME_ORDER:
         return Law(hint.exponent, law.log_power, law.uncertainty)
     return law

@@ -63,9 +63,6 @@ def converge(run: Run) -> Asks[None]:
 
 def _charge(panel: Panel, pieces: list[Panel], cost: int) -> None:
     """Charge a move to its panel; a panel that was split leaves its bill to its pieces."""
-    if pieces[0] is panel:
-        panel.evaluations += cost
-        return
     owed = panel.evaluations + cost - sum(piece.evaluations for piece in pieces)
     for index, piece in enumerate(pieces):
         piece.evaluations += (owed + index) // len(pieces)
@@ -93,11 +90,7 @@ def _look_for_mass(run: Run) -> Asks[None]:
     found = yield from search(run.problem.edges)
     run.searching = False
     if len(found.x):
-        panels = in_order(run.ledger.panels())
-        for panel in panels:
-            if panel.model and panel.has_status(Status.NOISE):
-                panel.verdict = None
-        share_out(panels, found.x, found.raw)
+        share_out(in_order(run.ledger.panels()), found.x, found.raw)
         run.ledger.reopen()
         yield from converge(run)
 

@@ -177,3 +177,10 @@ def test_the_steps_of_a_dying_tail_are_not_all_located():
     exact = -6 * mp.polylog(5, -mp.exp(-3)) / 3.75**4
     assert abs(result.value - exact) <= result.error < 1e-8 * exact
     assert result.neval < 10_000
+
+
+@pytest.mark.parametrize("offset", [1e-13, 1e-15])
+def test_a_pole_that_levels_off_within_the_noise_is_not_called_divergent(offset):
+    exact = mp.log((1 + (offset - 1) / mp.e) / mp.mpf(offset)) / (1 - mp.mpf(offset))
+    result = integrate(lambda x: 1 / (np.exp(x) - 1 + offset), 0, 1)
+    assert result.status is Status.NOISE and abs(result.value - exact) <= result.error < 1

@@ -126,8 +126,18 @@ def test_steep_noise_far_out_is_measured_at_the_last_node(c):
     assert abs(value - c**0.75 * mp.gamma(0.25) ** 2 / 6 / mp.sqrt(mp.pi)) <= error
 
 
-@pytest.mark.parametrize("power", [2.5, 3.5])
-def test_a_weak_end_is_not_graded_for_unasked_digits(power):
-    exact = mp.quad(lambda x: mp.exp(x) * mp.sin(x**power) + mp.cos(3 * x), [0, 1])
-    value, error, neval = counted(lambda x: np.exp(x) * np.sin(x**power) + np.cos(3 * x), 0, 1)
+@pytest.mark.parametrize("b", [0.2, 0.4])
+def test_a_weak_end_is_not_graded_for_unasked_digits(b):
+    exact = mp.quad(lambda x: 1 / (1 - x**3 * mp.log(x)) ** 2 + x**3.5, [0, b])
+    value, error, neval = counted(lambda x: 1 / (1 - x**3 * np.log(x)) ** 2 + x**3.5, 0, b)
     assert abs(value - exact) <= min(error, 1e-12) and neval < 100
+
+
+def test_costly_samples_buy_no_unasked_digits():
+    def costly(x):
+        return quad(lambda t: math.cos(150 * t) + 1, 0, 1)[0] / (x + 0.13)
+
+    exact = (1 + math.sin(150) / 150) * math.log(1.13 / 0.13)
+    value, error, neval = counted(costly, 0, 1, vectorized=False)
+    _, _, alone = counted(lambda x: 1 / (x + 0.13), 0, 1, vectorized=False)
+    assert abs(value - exact) <= error < 1.49e-8 and neval < alone

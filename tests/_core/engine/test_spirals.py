@@ -37,3 +37,9 @@ def test_what_is_nearly_a_spiral_is_not_taken_for_one(f, exact):
 @pytest.mark.parametrize("exponent", [-1 + 2j, -1.3 + 1j])
 def test_a_spiral_without_finite_mass_is_not_summed(exponent):
     assert integrate(lambda t: (1 - t) ** exponent, 0, 1).status is not Status.CONVERGED
+
+
+@pytest.mark.parametrize("frequency", [1.3, 2.5, 3.89, 7.0])
+def test_a_spiral_whose_partial_integrals_swing_for_ever(frequency):
+    result = integrate(lambda t: np.cos(frequency * np.log(1 - t)) / (1 - t), 0, 1, atol=1e-6)
+    assert result.status is Status.DIVERGENT

@@ -29,8 +29,6 @@ FAINT_OFFSET = 0.02
 LOUD_OFFSET = 1e-6
 # Between the knots of any table with less than a million of them, a cluster is this much narrower.
 CLOSER = 1e-3
-# The rounding of a zero integral is so erratic that most of it may be this far below its peak.
-ERRATIC = 1e-3
 # A probe departs from the model, for this test, at this many times the model's own noise.
 DEPARTS = 2.0
 # Relative noise below this does a rung no harm: it may be single precision, all over.
@@ -75,8 +73,6 @@ def series_is_noise(run: Run, panel: Panel, node: int) -> Asks[bool]:
     offset = max(offset, min(CLUSTER_ULPS * panel.map.grains[side], depth / 4))
     roughness, envelope = model.roughness(), model.envelope(level.t[node], level.u[node])
     height = EXPLAINS * roughness[node - 1] / level.sines[node] * abs(envelope)
-    if run.excess < SPECK and not is_faint(model):
-        height *= ERRATIC
     clusters = [[depth + sign * offset * step for step in CLUSTER] for sign in [1.0, -1.0]]
     if not (yield from are_rough(run, panel, side, clusters[:1], height, model, False)):
         return False

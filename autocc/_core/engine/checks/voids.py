@@ -3,15 +3,13 @@
 from autocc._common.status import Status
 from autocc._core.engine.checks.gaps import NEXT_TO_END
 from autocc._core.engine.panel import Panel, Witnesses
-from autocc._core.numerics.floats import INF, NAN, peak, peak_index, smallest
+from autocc._core.numerics.floats import INF, NAN, peak_index, smallest
 from autocc._core.numerics.rows import Row, isfinite
 
 # A tail has died out if it is negligible over this last part of the way from the peak to the edge.
 DEAD_ZONE = 0.125
 # Over a void right next to an end, the mean of f may be this many times its last value.
 UNSEEN_GROWTH = 30.0
-# scipy's first nodes go about this far out on a half line.
-FAR_OUT = 200.0
 # Values this large next to a stretch of infinities are on their way to overflow.
 EXPLOSIVE = 1e150
 
@@ -34,11 +32,6 @@ def judge_voids(panels: list[Panel], allowed: float) -> None:
             _judge(panel, good, peaks, limits, edges, allowed)
 
 
-def _is_far_out(a: float, b: float, limits: tuple[float, float]) -> bool:
-    start = limits[0] if isfinite(limits[0]) else limits[1] if isfinite(limits[1]) else 0.0
-    return not isfinite(limits[1] - limits[0]) and max(a - start, start - b) > FAR_OUT
-
-
 def _judge(
     void: Panel,
     good: Witnesses,
@@ -58,8 +51,6 @@ def _judge(
         if distance <= DEAD_ZONE * min(reaches[0], reaches[1]):
             level = max(level, abs(value))
     at_stake = max(reaches[0], reaches[1]) * max(level, abs(nearest))
-    if len(good.x) and not peak(good.raw) and _is_far_out(a, b, limits):
-        at_stake = 0.0  # f is zero all the way to where its formula overflows
     bad = [x for x, value in zip(void.x, void.raw) if not isfinite(value)]
     place, width = (
         bad[len(bad) >> 1] if len(bad) else void.x[peak_index(void.raw)],

@@ -18,6 +18,7 @@ from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import lower_level
 from autocc._core.numerics.floats import INF, peak
 from autocc._core.numerics.rows import absolute_dot, lowest_bit
+from autocc._core.numerics.series import WAVE_LEVEL
 
 # A test that fails by chance gets a second try from this level on.
 RETEST_LEVEL = 256
@@ -29,8 +30,6 @@ ALL_OVER = -1
 SHORT_RANGE = 1e-3
 # Values below this, on such a range, have probably lost most of their digits.
 CANCELLED = 1e-9
-# At this level a step beside every node means dozens of them.
-STAIRS_LEVEL = 64
 # A difference of numbers of everyday sizes, from 1e-7 to 1e5, is a multiple of such a quantum.
 FINEST_QUANTUM = 2.0**-76
 COARSEST_QUANTUM = 2.0**-35
@@ -62,7 +61,7 @@ def may_be_stairs(run: Run, panel: Panel) -> bool:
     a, b = run.problem.edges[0], run.problem.edges[-1]
     short = b - a < SHORT_RANGE * max(abs(a), 1.0) < INF
     tiny = run.excess < SPECK or peak(panel.raw) < CANCELLED
-    return short and tiny and panel.rule.n >= STAIRS_LEVEL and is_untried(panel, STAIRS)
+    return short and tiny and panel.rule.n >= WAVE_LEVEL and is_untried(panel, STAIRS)
 
 
 def test_stairs(run: Run, panel: Panel) -> Move:

@@ -5,7 +5,6 @@ from autocc._core.engine.checks.noise import fails_to_improve
 from autocc._core.engine.checks.witnesses import hear_witnesses
 from autocc._core.engine.goal import LOOSE
 from autocc._core.engine.models.assess import INNOCENT
-from autocc._core.engine.models.products import probed_law
 from autocc._core.engine.moves.attempts import AVERAGING, is_untried
 from autocc._core.engine.moves.denoising import can_test_gap, can_test_series, test_gap, test_series
 from autocc._core.engine.moves.extrapolating import (
@@ -27,7 +26,7 @@ from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run, at_once
 from autocc._core.engine.sampling import double, probe_shunned, split, split_at
 from autocc._core.engine.stock import is_harmless
-from autocc._core.numerics.floats import INF, ROUNDING
+from autocc._core.numerics.floats import ROUNDING
 from autocc._core.numerics.model import Law, Model
 from autocc._core.numerics.rows import power, sqrt
 from autocc._core.numerics.series import SLOW_DECAY, is_faint
@@ -53,8 +52,6 @@ def end_move(run: Run, panel: Panel, model: Model, side: int) -> Move:
         return test_series(run, panel, n - 1 if side else 1, side)
     if not panel.ends[side].seam:
         return _fitting_move(run, panel, side)
-    if model.tail < SLOW_DECAY * model.previous and panel.can_double(FIT_LEVEL):
-        return double(run, panel)
     if panel.estimate.gaps[side] < panel.estimate.truncation:  # it is among the outer nodes
         return split_at(run, panel, [n - n // 6 if side else n // 6])
     return _last_resort(run, panel, side)
@@ -72,23 +69,15 @@ def _fitting_move(run: Run, panel: Panel, side: int) -> Move:
         return _last_resort(run, panel, side)
     if n < FIT_LEVEL and can_fit_powers(panel) and not looks_logarithmic(panel, side):
         return fit_powers(run, panel)
-    other_is_singular = is_singular(panel, 1 - side)
-    if _has_nodes_for_terms(run, panel, side, other_is_singular) and can_fit_terms(panel, side):
+    if (n == FIT_LEVEL or run.share > LOOSE * panel.estimate.mass) and can_fit_terms(panel, side):
         return fit_terms(run, panel, side)
     if can_extrapolate(run, panel):
         return try_extrapolation(run, panel)
-    if other_is_singular:  # terms are fitted at one end at a time
+    if is_singular(panel, 1 - side):  # terms are fitted at one end at a time
         return split_at(run, panel, [n >> 1])
     if panel.can_double(FIT_LEVEL):
         return double(run, panel)
     return _last_resort(run, panel, side)
-
-
-def _has_nodes_for_terms(run: Run, panel: Panel, side: int, other_is_singular: bool) -> bool:
-    if other_is_singular:  # then it must be a pure power, which can be divided out
-        pure = probed_law(panel, 1 - side) is not None and probed_law(panel, side) is None
-        return pure and panel.rule.n == FIT_LEVEL
-    return panel.rule.n == FIT_LEVEL or run.share > LOOSE * panel.estimate.mass
 
 
 def _last_resort(run: Run, panel: Panel, side: int) -> Move:
@@ -98,8 +87,6 @@ def _last_resort(run: Run, panel: Panel, side: int) -> Move:
         return at_once(polish(panel))
     if panel.rule.n == FIT_LEVEL and is_singular(panel, side) and is_unexamined(panel, 1 - side):
         return probe_powers(run, panel, [1 - side])  # a faint power there would spoil every fit
-    if can_extrapolate(run, panel):
-        return try_extrapolation(run, panel)
     cut = run.weight.before_grading(panel, side)
     return split(run, panel, [cut]) if cut else grade(run, panel, side)
 
@@ -119,8 +106,6 @@ def gap_move(run: Run, panel: Panel, side: int) -> Move:
         return at_once([panel])
     if _grading_leads_into_noise(run, panel, side):
         return at_once(panel.settle(Status.NOISE))
-    if _is_too_blunt_for_noise(run, panel, side):
-        return double(run, panel)
     return _last_resort(run, panel, side)
 
 
@@ -129,12 +114,6 @@ def _grading_leads_into_noise(run: Run, panel: Panel, side: int) -> bool:
     only_noise = estimate.error < MOSTLY * panel.gap_noise() and not laws[side]
     slight = estimate.error < LOOSE * estimate.mass or is_harmless(run, estimate.error)
     return panel.gap(side).noise_depth > 0 and (only_noise or slight)
-
-
-def _is_too_blunt_for_noise(run: Run, panel: Panel, side: int) -> bool:
-    """Steep noise shows its onset only against a sharp model."""
-    blunt = panel.fitted().steep and panel.estimate.truncation > run.share
-    return blunt and panel.estimate.gaps[side] == INF and panel.can_double(FIT_LEVEL)
 
 
 def misfit_move(run: Run, panel: Panel, model: Model) -> Move:

@@ -2,10 +2,12 @@
 
 from autocc._core.engine.asks import Asks
 from autocc._core.engine.checks.witnesses import hear_witnesses
+from autocc._core.engine.ends import SHARP_ULPS
 from autocc._core.engine.goal import LOOSE
 from autocc._core.engine.models.assess import assess
 from autocc._core.engine.models.products import probed_law
 from autocc._core.engine.models.tables import (
+    SAFETY,
     adopt,
     extrapolate,
     has_plain_sums,
@@ -37,14 +39,9 @@ PATIENT_LEVEL = 1024
 GAIN = 100.0
 # So many nodes at an end must agree with the rungs below them.
 OUTER_NODES = 6
-NODES_WITHOUT_RUNGS = 9
-# A formula such as sin(pi x) blurs the rungs that are within so many ulps of its end.
-BLURRED_ULPS = 2.0**20
 # With the right orders, Richardson does up to this much better than epsilon.
 EDGE = 100.0
-# On the whole error, since no model vouches for the samples between the ends and the middle.
-SAFETY = 2.0
-# A faint feature there may cost this many times more. That is reported, as far as the aim allows.
+# A faint feature may cost this many times the table's error. That is reported, if the aim allows.
 MARGIN = 5.0
 # A singular end shows in the roughness of so many nodes, or of a quarter of them.
 SKIRT = 10
@@ -78,7 +75,7 @@ def try_extrapolation(run: Run, panel: Panel) -> Move:
         acceleration = extrapolate(panel, method, laws, left.laws[1:] + right.laws[1:])
         value, error = read_table(panel, acceleration)
         error += panel.map.scale * (2 * inside + left.unexplained + right.unexplained)
-        error *= SAFETY
+        error *= SAFETY  # no model vouches for the samples between the ends and the middle
         if error < min(run.share, panel.estimate.error) and (laws[0] or laws[1]):
             hear_witnesses(panel, run.weight)
             if not panel.estimate.witness:
@@ -139,18 +136,11 @@ def _is_premature(run: Run, panel: Panel) -> bool:
 
 
 def _expansion(run: Run, panel: Panel, side: int) -> Asks[Expansion]:
-    """Read an end's terms. A smooth end needs no more rungs than it has."""
+    """Read an end's terms off its ladder."""
     if not panel.gap(side).dense:
-        found = _read_end(panel, side, NODES_WITHOUT_RUNGS)
-        if not len(found.laws) and 4 * SAFETY * panel.map.scale * found.unexplained < run.share:
-            return found
         yield from fill_ladder(run, panel, side)
-    return _read_end(panel, side, OUTER_NODES)
-
-
-def _read_end(panel: Panel, side: int, count: int) -> Expansion:
     nodes, rungs, ladder = Ladder([], []), Ladder([], []), panel.gap(side).ladder
-    for k in range(1, count + 1):
+    for k in range(1, OUTER_NODES + 1):
         nodes.add(panel.map.depth(side, inward(panel.x, side, k)), inward(panel.values, side, k))
     for depth, value in zip(ladder.depths, ladder.values):
         if depth < panel.rule.gap / 2:
@@ -161,7 +151,7 @@ def _read_end(panel: Panel, side: int, count: int) -> Expansion:
     law = probed_law(panel, side) or (logarithmic_law(triple) if triple else None)
     hint, sharp = law or panel.ends[side].hint, 0
     found = read_expansion(rungs, nodes, hint)
-    while sharp < rungs.count() and rungs.depths[sharp] > BLURRED_ULPS * panel.map.grains[side]:
+    while sharp < rungs.count() and rungs.depths[sharp] > SHARP_ULPS * panel.map.grains[side]:
         sharp += 1
     if LAST_RUNGS <= sharp < rungs.count():
         other = read_expansion(rungs.part(0, sharp), nodes, hint)

@@ -56,10 +56,8 @@ BEYOND_EXTRAPOLATION = 1e-10
 # x^10 overflows beyond this. A function that stops dead further out, or nearer 0 than its
 # inverse, is taken to have overflowed there.
 EXTREME = 1e30
-# So many bisections place that edge within a factor 1.2...
+# So many bisections place that edge within a factor 1.2, where a fading f has vanished.
 EDGE_STEPS = 6
-# ...where a fading f is below this share.
-FADED = 1e-6
 # The last rungs before such an edge may have lost their digits to gradual underflow.
 UNDERFLOWING = 2
 # Nothing is gained by looking nearer to 0 than this.
@@ -110,6 +108,8 @@ def grade(run: Run, panel: Panel, side: int) -> Move:
         return (yield from split(run, panel, [cut]))
     if end.is_coarse() and not (end.seam or follows_one_law(rungs)):
         spiral = yield from spiral_cut(run, panel, side, REMAINDER_ULPS)
+        if spiral and spiral.remainder and spiral.remainder.error == INF:
+            return panel.diverge(end.x, None, NAN)
         if spiral:
             return (yield from _split_off(run, panel, side, spiral))
     return (yield from _untamed_move(run, panel, side, rungs))
@@ -203,7 +203,7 @@ def _true_rungs(run: Run, panel: Panel, side: int, negligible: float) -> Asks[La
             good, height = middle, rung.values[0]
         else:
             bad = middle
-    return rungs if abs(good * height) < FADED * full else rungs.part(0, count - UNDERFLOWING)
+    return rungs if abs(good * height) < VANISHING * full else rungs.part(0, count - UNDERFLOWING)
 
 
 def _stop_above_noise(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move:

@@ -9,8 +9,8 @@ import attrs
 from autocc._common.status import Status
 from autocc._core.engine.asks import Asks
 from autocc._core.engine.checks.clusters import relative_roughness
-from autocc._core.engine.checks.noise import EXPLAINS
-from autocc._core.engine.ends import PROBE_ULPS, End
+from autocc._core.engine.checks.noise import CLEAN, EXPLAINS, NARROW_ABOVE
+from autocc._core.engine.ends import PROBE_ULPS, SHARP_ULPS, End
 from autocc._core.engine.maps import Map, Reciprocal
 from autocc._core.engine.moves.attempts import SPIKE_FOLLOWED, note_attempt
 from autocc._core.engine.moves.denoising import ALL_OVER, accept_noise
@@ -28,15 +28,13 @@ from autocc._core.numerics.rows import Row, copysign, isfinite, power, ulp
 ROUGH_SIDE = 0.02
 # Of such jumps the 1st, 4th, 16th and so on are examined.
 EXAMINED_JUMPS = 0x55555
-# Relative noise below this is sound enough to integrate, and to extrapolate from...
-SOUND = 1e-6
-# ...and above this it is no ordinary rounding. So many bisections seek a place between the two.
+# f is sound where its noise is clean, yet above this, which is no ordinary rounding. So many
+# bisections seek such a place.
 AUDIBLE = 1e-11
 SOUND_STEPS = 4
 # What a cluster shows of a sound function's rounding.
 ROUNDING_LEVEL = 3e-15
-# A cluster's width, as a share of its distance from the jump or the limit; and a check's.
-WIDTH = 0.02
+# A check's cluster is this much narrower than a station's.
 NARROWER = 0.03
 # So much further off, a cancellation's noise is this much less; that of real steps is not.
 FURTHER = 8.0
@@ -46,8 +44,6 @@ STATION_REACH = 2.0**11
 MOST_STATIONS = 48
 # Among the last steps before a formula freezes, so many may straddle one.
 MOST_STRAY = 3
-# The first is at least this many ulps away, so that its cluster falls on distinct floats.
-STEP_ULPS = 1e6
 # Steps that end in zeros lose up to this many times the error that their roughness shows.
 HIDDEN_LOSS = 12.0
 # The mass among the steps, times this, counts as error in case they are real after all...
@@ -173,7 +169,7 @@ def _flank(jump: float, limit: float, step: float) -> Asks[_Flank]:
         x = jump + copysign(offset / (1 + offset / room), limit - jump)
         offset *= 2
         roughness = yield from relative_roughness(x, _width(x, jump, limit), False)
-        if roughness > SOUND:
+        if roughness > CLEAN:
             flank.rough_stations += 1
             flank.loud, last_rough = x if last_rough != last_rough else flank.loud, x
         elif last_rough == last_rough:
@@ -187,7 +183,7 @@ def _flank(jump: float, limit: float, step: float) -> Asks[_Flank]:
 
 def _first_offset(jump: float, limit: float, offset: float) -> Asks[float]:
     """Move in towards the jump for as long as faint noise grows."""
-    noise, nearest = 0.0, STEP_ULPS * ulp(jump)
+    noise, nearest = 0.0, SHARP_ULPS * ulp(jump)
     while offset > nearest:
         x = jump + copysign(offset, limit - jump)
         louder = yield from relative_roughness(x, _width(x, jump, limit), False)
@@ -198,7 +194,7 @@ def _first_offset(jump: float, limit: float, offset: float) -> Asks[float]:
 
 
 def _width(x: float, jump: float, limit: float) -> float:
-    return WIDTH * min(abs(x - jump), abs(limit - x))
+    return NARROW_ABOVE * min(abs(x - jump), abs(limit - x))
 
 
 def _sound_place(
@@ -207,12 +203,12 @@ def _sound_place(
     """Return a place between the two at which faint noise is confirmed, and fading; or NaN."""
     x = quiet
     for _ in range(SOUND_STEPS):
-        if AUDIBLE < roughness <= SOUND:
+        if AUDIBLE < roughness <= CLEAN:
             break
-        rough, quiet = (x, quiet) if roughness > SOUND else (rough, x)
+        rough, quiet = (x, quiet) if roughness > CLEAN else (rough, x)
         x = (rough + quiet) / 2
         roughness = yield from relative_roughness(x, _width(x, jump, limit), False)
-    if not AUDIBLE < roughness <= SOUND:
+    if not AUDIBLE < roughness <= CLEAN:
         return NAN
     noise = yield from relative_roughness(x, NARROWER * _width(x, jump, limit), True)
     if not noise > max(EXPLAINS * roughness, AUDIBLE / 10):

@@ -24,14 +24,12 @@ from autocc._core.engine.sampling import open_within, share_out, split
 from autocc._core.engine.weights.base import UNWEIGHTED
 from autocc._core.numerics.floats import INF, count_turns, inward, peak, peak_index
 from autocc._core.numerics.rows import isfinite, log, ulp
-from autocc._core.numerics.series import is_faint
+from autocc._core.numerics.series import WAVE_LEVEL, is_faint
 
 # A cluster that is this many e-folds wide is rough where the phase is above some 300 radians...
 CLUSTER_WIDTH = 0.04
 # ...and this one above 1,500, where it pays to begin the sums before the mass has peaked.
 NARROW_WIDTH = 0.008
-# A panel that is unresolved at this level may hold that many.
-BUSY_LEVEL = 64
 # From this level on, the nodes next to an end resolve all but the fastest ordinary waves.
 CROWDED_LEVEL = 128
 # Such an end is tested at least this many e-folds below its nearest node.
@@ -180,10 +178,8 @@ def _can_recut(run: Run, panel: Panel) -> bool:
 
 def _tail_beyond(run: Run, panel: Panel) -> Panel | None:
     """Return the tail of the half line in which this panel is full of unresolved waves."""
-    a, b, model, edges = panel.ends[0].x, panel.ends[1].x, panel.fitted(), run.problem.edges
-    if panel.rule.n < BUSY_LEVEL or isfinite(edges[-1] - edges[0]) or not isfinite(b - a):
-        return None
-    if model.tail < UNRESOLVED * model.previous:
+    a, b, edges = panel.ends[0].x, panel.ends[1].x, run.problem.edges
+    if panel.rule.n < WAVE_LEVEL or isfinite(edges[-1] - edges[0]) or not isfinite(b - a):
         return None
     if count_wiggles(panel.rule.t, panel.values, 0.0) < panel.rule.n >> 2:
         return None

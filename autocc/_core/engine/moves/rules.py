@@ -9,7 +9,6 @@ from autocc._core.engine.checks.noise import leaves_only_noise
 from autocc._core.engine.ends import End
 from autocc._core.engine.goal import LOOSE, RESOLVED
 from autocc._core.engine.models.products import probed_law
-from autocc._core.engine.moves.attempts import PROBED_TRIPLE, is_untried
 from autocc._core.engine.moves.cutting import follow_spike
 from autocc._core.engine.moves.denoising import accept_quantum, can_test_gap, is_quantised
 from autocc._core.engine.moves.end_rules import can_look_closer, gap_move, misfit_move, noise_move
@@ -18,27 +17,22 @@ from autocc._core.engine.moves.oscillation import may_oscillate, sum_oscillation
 from autocc._core.engine.moves.probing import (
     awaits_probes,
     is_singular,
-    is_suspicious,
     looks_logarithmic,
     probe_powers,
-    take_triples,
 )
 from autocc._core.engine.moves.refining import is_stranded, refine, undo_tripling
 from autocc._core.engine.moves.series_rules import series_move
-from autocc._core.engine.moves.stretching import ONE_SIDED, may_hide_scale, stretch
+from autocc._core.engine.moves.stretching import may_hide_scale, stretch
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run, at_once
 from autocc._core.engine.sampling import double, probe_shunned, raise_level, split, wake
 from autocc._core.numerics.chebyshev import FIRST_LEVEL
 from autocc._core.numerics.floats import NAN, ROUNDING
 from autocc._core.numerics.model import Model
-from autocc._core.numerics.powers import difference_exponent
-from autocc._core.numerics.terms import FIT_LEVEL, OUTWEIGHS_SLOPE, ROUGHLY
+from autocc._core.numerics.terms import FIT_LEVEL
 
 # An error within this many times the rounding is not improved by more samples.
 AT_ROUNDING = 6.0
-# An uncertain exponent makes the probes miss by up to this many times what it costs the integral.
-DRIFT = 10.0
 
 
 def choose_move(run: Run, panel: Panel) -> Move:
@@ -92,9 +86,9 @@ def _refine_or_refit(run: Run, panel: Panel, model: Model) -> Move | None:
     """The model is of the right kind, and needs more nodes or surer parameters."""
     if panel.noisy:
         return noise_move(run, panel, model)
-    if panel.rule.n == FIRST_LEVEL and panel.can_double():
-        return _first_move(run, panel, model, _worse_side(model))
-    if _converges_geometrically(panel, model):
+    if _shows_log_at_first(run, panel, model):
+        return raise_level(run, panel, FIT_LEVEL)
+    if _should_refine(panel, model):
         return refine(run, panel)
     return misfit_move(run, panel, model) if _misfit_dominates(model) else None
 
@@ -128,16 +122,16 @@ def _only_remainder_is_left(panel: Panel, model: Model) -> bool:
 def _gap_dominates(run: Run, panel: Panel, model: Model) -> bool:
     estimate = panel.estimate
     side, series = estimate.worse_gap(), estimate.series()
-    drift = DRIFT * estimate.misfit if model.steep and not panel.noisy else 0.0
-    if not estimate.gaps[side] > series + drift:
+    if not estimate.gaps[side] > series:
         return False
     series_will_do = model.steep or panel.noisy or series < run.share
     return series_will_do or (model.laws[side] is not None and leaves_only_noise(model))
 
 
-def _converges_geometrically(panel: Panel, model: Model) -> bool:
+def _should_refine(panel: Panel, model: Model) -> bool:
+    """The series converges geometrically, or has too few coefficients to judge by."""
     helps = model.truncation > model.misfit or panel.rule.n < FIT_LEVEL
-    return model.steep and helps and panel.can_double()
+    return (panel.rule.n == FIRST_LEVEL or (model.steep and helps)) and panel.can_double()
 
 
 def _misfit_dominates(model: Model) -> bool:
@@ -145,23 +139,11 @@ def _misfit_dominates(model: Model) -> bool:
     return explained and model.misfit > model.truncation
 
 
-def _first_move(run: Run, panel: Panel, model: Model, side: int) -> Move:
-    """The first level has too few coefficients to judge by, but its probes may show a log or a
-    root. Those need the level at which terms are fitted, and are taken there in one step.
-    """
-    if run.goal.rtol > LOOSE or model.steep or panel.shunned or not panel.can_hold(FIT_LEVEL):
-        return refine(run, panel)
-    if _has_lone_log(panel, 0) or _has_lone_log(panel, 1):
-        return raise_level(run, panel, FIT_LEVEL)
-    one_sided = abs(model.misses[side]) > ONE_SIDED * abs(model.misses[1 - side])
-    if not one_sided or panel.ends[side].seam or model.is_singular() or is_suspicious(panel, side):
-        return refine(run, panel)
-    if is_untried(panel, PROBED_TRIPLE << side):
-        return take_triples(run, panel, [side])
-    triple = panel.gap(side).triple
-    if triple and -ROUGHLY < difference_exponent(triple) < OUTWEIGHS_SLOPE:
-        return raise_level(run, panel, FIT_LEVEL)
-    return double(run, panel)
+def _shows_log_at_first(run: Run, panel: Panel, model: Model) -> bool:
+    """A log needs the level at which terms are fitted, and is taken there in one step."""
+    if panel.rule.n > FIRST_LEVEL or run.goal.rtol > LOOSE or model.steep or panel.shunned:
+        return False
+    return panel.can_hold(FIT_LEVEL) and (_has_lone_log(panel, 0) or _has_lone_log(panel, 1))
 
 
 def _has_lone_log(panel: Panel, side: int) -> bool:
@@ -176,9 +158,7 @@ def _follow_weight(run: Run, panel: Panel, model: Model) -> Move | None:
     cuts = run.weight.cuts(panel)
     if cuts is None:
         return None
-    if _converges_geometrically(panel, model) or (
-        panel.rule.n == FIRST_LEVEL and panel.can_double()
-    ):
+    if _should_refine(panel, model):
         return double(run, panel)
     if may_oscillate(run, panel):
         return sum_oscillation(run, panel)

@@ -1,6 +1,6 @@
 """The rules for coefficients that decay slowly or not at all: find where the trouble is."""
 
-from autocc._core.engine.checks.noise import is_known_noise, is_within_blur, leaves_only_noise
+from autocc._core.engine.checks.noise import is_known_noise, is_within_blur
 from autocc._core.engine.checks.spikes import node_at_cliff, stops_dead
 from autocc._core.engine.goal import SPECK
 from autocc._core.engine.moves.attempts import SPIKE_FOLLOWED, WIDE_PEAK, is_untried
@@ -107,8 +107,6 @@ def _crowd_move(run: Run, panel: Panel, model: Model) -> Move:
     n, top = panel.rule.n, TOP_LEVEL if _is_unresolved(model) else FIT_LEVEL
     if is_rippled(model) and (n >= PATIENT_LEVEL or not panel.can_double(top)):
         run.crowding += CROWD if n >= PATIENT_LEVEL else 1
-    if can_sweep(run, panel):
-        return sweep(run, panel)
     if panel.can_double(top) or _doubling_will_do(run, panel, last_decay(model)):
         return double(run, panel)
     return split_at(run, panel, [n >> 1] if _is_unresolved(model) else [n // 3, n >> 1, n - n // 3])
@@ -159,6 +157,4 @@ def _is_noise_from_gap(panel: Panel, model: Model, side: int, node: int) -> bool
     gap, n = panel.gaps[side], panel.rule.n
     if gap is None or not gap.noise_depth:
         return False
-    if model.laws[side]:
-        return leaves_only_noise(model)
     return (n - node if side else node) <= n >> 3 and is_faint(model)

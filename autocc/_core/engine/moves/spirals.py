@@ -9,6 +9,8 @@ from autocc._core.engine.ends import PROBE_ULPS, End, Remainder
 from autocc._core.engine.goal import RESOLVED
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Run
+from autocc._core.numerics.extrapolation import SAME_ORDER
+from autocc._core.numerics.floats import INF
 from autocc._core.numerics.model import Law
 from autocc._core.numerics.rows import Row, atan2, cos, divide, exp, hypot, log, sin, sqrt, ulp
 
@@ -19,7 +21,10 @@ CHECKS = 4
 
 
 def spiral_cut(run: Run, panel: Panel, side: int, ulps: float) -> Asks[End | None]:
-    """Return a cut so many ulps from the end, with the integral beyond it, if f spirals there."""
+    """Return a cut so many ulps from the end, with the integral beyond it, if f spirals there.
+
+    The error of that integral is infinite if the spiral has no finite mass.
+    """
     end = panel.ends[side].x
     reach = (-ulps if side else ulps) * ulp(end)
     if not RATIO**3 * abs(reach) < RESOLVED * (panel.map.b - panel.map.a):
@@ -34,7 +39,7 @@ def spiral_cut(run: Run, panel: Panel, side: int, ulps: float) -> Asks[End | Non
     gram = y[1] * y[1] - y[0] * y[2]
     growth = sqrt(divide(y[2] * y[2] - y[1] * y[3], gram))
     cosine = divide(y[1] * y[2] - y[0] * y[3], 2 * growth * gram)
-    if not (abs(cosine) < 1 and growth * RATIO > 1):  # real powers, or no finite mass
+    if not abs(cosine) < 1:  # the powers are real
         return None
     sine = sqrt((1 - cosine) * (1 + cosine))
     exponent, frequency = log(growth) / log(RATIO), atan2(sine, cosine) / log(RATIO)
@@ -49,7 +54,7 @@ def spiral_cut(run: Run, panel: Panel, side: int, ulps: float) -> Asks[End | Non
     order, size = exponent + 1, abs(reach) * unit
     value = size * (even * order - odd * frequency) / (order * order + frequency * frequency)
     # The miss grows with the e-folds, of which the mass spans 1 / order.
-    error = size * miss * (1 + 1 / order) / order
+    error = size * miss * (1 + 1 / order) / order if order > SAME_ORDER else INF
     cut = End(x[0], seam=True, anchor=end)
     cut.remainder = Remainder(end, Law(exponent, 0, miss), value, error)
     return cut

@@ -38,8 +38,6 @@ def find_step(outlook: Outlook, limit: Limit) -> Asks[tuple[float, float]]:
     if len(positions) < 4:
         return NAN, NAN
     wavering = yield from _wavering(outlook, train.reach, -1.0)
-    if not CLEAR * wavering < 1:
-        return NAN, NAN
     least = max(FAINTEST_STEP, CLEAR * wavering)
     levels = yield from _levels(outlook, positions)
     stakes = _stakes(outlook, limit, positions, levels, least)

@@ -6,7 +6,7 @@ A *position* counts e-folds of the distance from the origin, and grows towards t
 
 from autocc._core.engine.asks import Asks
 from autocc._core.engine.checks.clusters import CLUSTER, fourth_differences
-from autocc._core.engine.ends import End
+from autocc._core.engine.ends import SHARP_ULPS, End
 from autocc._core.engine.maps import Map
 from autocc._core.engine.panel import Panel, cover
 from autocc._core.engine.weights.base import Weight
@@ -14,9 +14,7 @@ from autocc._core.numerics.chebyshev import FIRST_LEVEL, rule
 from autocc._core.numerics.floats import EPS, INF, peak
 from autocc._core.numerics.rows import Row, copysign, divide, exp, log, ulp
 
-# No sample goes nearer to a finite end than this, so that its distance keeps a few digits...
-CLOSEST_ULPS = 2.0**20
-# ...nor beyond this position, where the square of the distance is about to leave the floats.
+# No sample goes beyond this position, where the squared distance is about to leave the floats.
 FARTHEST = 330.0
 # Unresolved waves leave this share of their bend in a fourth difference; it takes 8 radians.
 ROUGH = 0.05
@@ -51,7 +49,7 @@ class Course(Weight):
         self._direction = self._sense if side else -self._sense
         self.last_position = FARTHEST
         if end.is_coarse():
-            self.last_position = -log(CLOSEST_ULPS * ulp(end.x))
+            self.last_position = -log(SHARP_ULPS * ulp(end.x))
 
     def point(self, position: float) -> float:
         return self.origin + copysign(exp(self._sense * position), self._direction)

@@ -36,13 +36,11 @@ CANCELLED = 1e-3
 STANDS_OUT = 8.0
 OUTERMOST = 4
 # Up to this phase, clusters test the wavelength. One of so few radians is rough only if the waves
-# have quickened, and one of so many, or of so many e-folds, is smooth only if they have stopped...
+# have quickened, and one of so many, or of so many e-folds, is smooth only if they have stopped.
 CHECKED_PHASE = 1e10
 FEW_RADIANS = 0.05
 MANY_RADIANS = 100.0
 WIDE_CLUSTER = 0.2
-# ...or if the part that does not alternate is more than this share of the envelope.
-VISIBLE = 0.8
 # Waves have been slowing for this many e-folds before a cluster shows it, so they are tested until
 # their lobes are this share of what is negligible.
 SLOWING_SPAN = 2.5
@@ -199,13 +197,10 @@ def waves_quicken(outlook: Outlook) -> Asks[bool]:
     return is_rough(outlook.course, position, train.turned(position, FEW_RADIANS) - position)
 
 
-def end_of_waves(outlook: Outlook, limit: Limit) -> Asks[Doubt | None]:
+def end_of_waves(outlook: Outlook) -> Asks[Doubt | None]:
     """Return where the waves stop while they still matter, as those of sin(1 / (x + a)) do."""
     train, positions, heights, count = outlook.train, outlook.positions, outlook.heights, 0
     for k, position in enumerate(positions):
-        shows = outlook.mean_at(limit, position) < VISIBLE * outlook.envelope(position)
-        if not (shows and outlook.train.phase(position) < CHECKED_PHASE):
-            break
         if outlook.train.lobe(position, abs(heights[k])) > LATE_SIGN * outlook.negligible:
             count = k + 1
     wavy, calm, k = -1, count, count - 1

@@ -24,13 +24,10 @@ SHRINKING = -0.04
 PERSISTING = -0.015
 # From one far block to the next, lobes that have not levelled off shrink below this share.
 LEVELLED = 0.8
-# Lobes that are still this share of what they were are compared once more, at these phases.
-SLOWLY_SHRUNK = 1e-4
+# Lobes that still matter there are compared once more, at these phases.
 REMOTE_PHASES: Row = [1e40, 1e100]
 # Without probes, lobes that have shrunk by this power are trusted to go on.
 CLEARLY_SHRINKING = -0.2
-# Those that did not at first are followed until they are this share of what they were.
-SHRUNK = 0.1
 
 
 class Outlook:
@@ -117,22 +114,14 @@ def survey(outlook: Outlook, limit: Limit, probe: bool, troubled: float) -> Asks
         outlook.add_samples(block, heights)
         lobe = train.lobe(position, peak(heights))
         outlook.ended = max(lobe, outlook.mean_beyond(limit, start)) < outlook.negligible
-        if not probe:
-            tallest = peak([train.lobe(u, height) for u, height in zip(block, heights)])
-            if len(block) == BLOCK and tallest < SHRUNK * train.lobe(train.reach, outlook.level):
-                outlook.ended = True
 
 
 def lobes_keep_shrinking(outlook: Outlook) -> Asks[bool]:
     """Lobes that shrink slowly may level off long after floats have ceased to resolve them."""
-    train, course, last = outlook.train, outlook.course, outlook.positions[-BLOCK:]
-    if outlook.ended or not len(last):
+    train, course = outlook.train, outlook.course
+    if outlook.ended or not len(outlook.positions):
         return True
-    first = train.lobe(train.reach, outlook.level)
-    far = train.turned(train.reach, REMOTE_PHASES[1])
-    if train.lobe(last[0], peak(outlook.heights[-BLOCK:])) < SLOWLY_SHRUNK * first:
-        return True
-    if far > course.last_position:
+    if train.turned(train.reach, REMOTE_PHASES[1]) > course.last_position:
         return True
     sizes: Row = []
     for phase in REMOTE_PHASES:

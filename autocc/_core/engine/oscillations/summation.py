@@ -270,7 +270,7 @@ def _look_ahead(work: Summation, limit: Limit, settled: bool, exhausted: bool) -
     undecided = quicken or (not shrink and train.pace_doubt() > KNOWN_PACE)
     if not exhausted and (undecided or not settled):
         return False
-    doubt = yield from end_of_waves(outlook, limit)
+    doubt = yield from end_of_waves(outlook)
     if doubt and train.phase(doubt.position) < LONGEST_PHASE:
         work.must_pass = doubt.position
         return work.give_up()  # the other moves can resolve them all

@@ -1,5 +1,6 @@
 """What the coefficients along an axis say of its error, and of the size that it needs."""
 
+from autocc._core.engine.models.assess import INNOCENT
 from autocc._core.numerics.floats import INF, TINY
 from autocc._core.numerics.rows import Row, log, power
 
@@ -11,8 +12,6 @@ STEEP = 0.05
 SLOWED = 10.0
 # Coefficients that fall by less than this over their upper half are a plateau.
 FLAT = 0.1
-# Relative to the mass, errors below this are too near rounding to suggest a feature.
-INNOCENT = 1e-12
 # Where f is negligible, a sample that is so many times those near it may be the skirt of a peak.
 SKIRT = 1e4
 # Beyond this level a nest does better, since it can split.

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from autocc._core.engine.checks.gaps import VANISHING
 from autocc._core.numerics.floats import INF, UNDERFLOW, inward, off_whole
 from autocc._core.numerics.rows import Row, absolute_dot, dot, from_array, log, multiply, to_array
 from autocc._core.shared.grids.decay import Decay, line_decay
@@ -11,8 +12,6 @@ from autocc._core.shared.grids.tables import BLURRED, HIGHEST_ORDER, Tables
 
 # The parts of a complex value are mixed in a ratio that no formula cancels.
 IMAGINARY_SHARE = 0.7390851332151607
-# A probe's value this far below the nearest node's is a zero.
-VANISHING = 1e-6
 # The smooth factor may lower the order that two samples show by this much.
 ORDER_SLACK = 0.3
 # The next term, half a power higher, may move the exponent that three show by this much.

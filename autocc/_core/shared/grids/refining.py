@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from autocc._core.engine.goal import SUSPICION, Goal
+from autocc._core.engine.models.assess import INNOCENT
 from autocc._core.numerics.floats import EPS, INF, ROUNDING, UNDERFLOW, all_finite, largest
 from autocc._core.numerics.rows import Row, dot, from_array, power
 from autocc._core.shared.grids.decay import (
-    INNOCENT,
     LARGEST_SIZE,
     SAFETY,
     SKIRT,

@@ -3,13 +3,14 @@
 from autocc._core.engine.goal import FLOOR, RESOLVED, Goal
 from autocc._core.engine.layout import VAST
 from autocc._core.engine.maps import Map
+from autocc._core.engine.models.assess import INNOCENT
 from autocc._core.engine.outcome import Outcome
 from autocc._core.engine.run import Problem
 from autocc._core.engine.search import WIDE
 from autocc._core.numerics.floats import INF, UNDERFLOW
 from autocc._core.numerics.model import PRODUCT_FIT
 from autocc._core.numerics.rows import Row
-from autocc._core.shared.grids.decay import INNOCENT, LARGEST_SIZE, SAFETY, Decay, rounded_size
+from autocc._core.shared.grids.decay import LARGEST_SIZE, SAFETY, Decay, rounded_size
 from autocc._core.shared.grids.hierarchy import PAIRS
 from autocc._core.shared.grids.integrand import Integrand
 from autocc._core.shared.grids.lines import Line, sample_lines
