@@ -396,6 +396,9 @@ cdef Row from_doubles(array, Py_ssize_t size):
     if head.dtype != <PyObject *>DOUBLE and array.dtype != DOUBLE:
         return None
     cdef Row row = unfilled(size)
+    if head.strides[0] == sizeof(double):
+        memcpy(row.data, head.data, size * sizeof(double))
+        return row
     for i in range(size):
         memcpy(row.data + i, head.data + i * head.strides[0], sizeof(double))
     return row

@@ -86,7 +86,7 @@ def _refine_or_refit(run: Run, panel: Panel, model: Model) -> Move | None:
     """The model is of the right kind, and needs more nodes or surer parameters."""
     if panel.noisy:
         return noise_move(run, panel, model)
-    if _shows_log_at_first(run, panel, model):
+    if _needs_terms(run, panel, model):
         return raise_level(run, panel, FIT_LEVEL)
     if _should_refine(panel, model):
         return refine(run, panel)
@@ -139,8 +139,8 @@ def _misfit_dominates(model: Model) -> bool:
     return explained and model.misfit > model.truncation
 
 
-def _shows_log_at_first(run: Run, panel: Panel, model: Model) -> bool:
-    """A log needs the level at which terms are fitted, and is taken there in one step."""
+def _needs_terms(run: Run, panel: Panel, model: Model) -> bool:
+    """A log that the first probes show goes in one step to the level at which terms are fitted."""
     if panel.rule.n > FIRST_LEVEL or run.goal.rtol > LOOSE or model.steep or panel.shunned:
         return False
     return panel.can_hold(FIT_LEVEL) and (_has_lone_log(panel, 0) or _has_lone_log(panel, 1))
