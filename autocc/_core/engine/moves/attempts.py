@@ -6,6 +6,7 @@ A flag for an end is shifted left by the side, so it takes two bits.
 from autocc._core.engine.panel import Panel
 
 PROBED_POWER = 1 << 0  # for each end
+PROBED_TRIPLE = 1 << 2  # for each end
 SERIES_NOISE = 1 << 4  # and the next bit, for a second test at a high level
 AVERAGING = 1 << 6
 WIDE_PEAK = 1 << 7

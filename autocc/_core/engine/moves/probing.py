@@ -15,6 +15,7 @@ from autocc._core.engine.models.products import probed_law
 from autocc._core.engine.moves.attempts import (
     FITTED_POWERS,
     PROBED_POWER,
+    PROBED_TRIPLE,
     is_untried,
     note_attempt,
 )
@@ -159,6 +160,7 @@ def take_triples(run: Run, panel: Panel, sides: list[int]) -> Move:
     """Sample, at each side, three evenly spaced rungs that end at the first probe."""
     x: Row = []
     for side in sides:
+        note_attempt(panel, PROBED_TRIPLE << side)
         x.extend(
             [
                 panel.map.point(side, d)

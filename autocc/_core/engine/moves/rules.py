@@ -9,6 +9,7 @@ from autocc._core.engine.checks.noise import leaves_only_noise
 from autocc._core.engine.ends import End
 from autocc._core.engine.goal import LOOSE, RESOLVED
 from autocc._core.engine.models.products import probed_law
+from autocc._core.engine.moves.attempts import PROBED_TRIPLE, is_untried
 from autocc._core.engine.moves.cutting import follow_spike
 from autocc._core.engine.moves.denoising import accept_quantum, can_test_gap, is_quantised
 from autocc._core.engine.moves.end_rules import can_look_closer, gap_move, misfit_move, noise_move
@@ -17,19 +18,22 @@ from autocc._core.engine.moves.oscillation import may_oscillate, sum_oscillation
 from autocc._core.engine.moves.probing import (
     awaits_probes,
     is_singular,
+    is_suspicious,
     looks_logarithmic,
     probe_powers,
+    take_triples,
 )
 from autocc._core.engine.moves.refining import is_stranded, refine, undo_tripling
 from autocc._core.engine.moves.series_rules import series_move
-from autocc._core.engine.moves.stretching import may_hide_scale, stretch
+from autocc._core.engine.moves.stretching import ONE_SIDED, may_hide_scale, stretch
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run, at_once
 from autocc._core.engine.sampling import double, probe_shunned, raise_level, split, wake
 from autocc._core.numerics.chebyshev import FIRST_LEVEL
 from autocc._core.numerics.floats import NAN, ROUNDING
 from autocc._core.numerics.model import Model
-from autocc._core.numerics.terms import FIT_LEVEL
+from autocc._core.numerics.powers import difference_exponent
+from autocc._core.numerics.terms import FIT_LEVEL, OUTWEIGHS_SLOPE, ROUGHLY
 
 # An error within this many times the rounding is not improved by more samples.
 AT_ROUNDING = 6.0
@@ -86,8 +90,8 @@ def _refine_or_refit(run: Run, panel: Panel, model: Model) -> Move | None:
     """The model is of the right kind, and needs more nodes or surer parameters."""
     if panel.noisy:
         return noise_move(run, panel, model)
-    if _needs_terms(run, panel, model):
-        return raise_level(run, panel, FIT_LEVEL)
+    if panel.rule.n == FIRST_LEVEL and panel.can_double():
+        return _first_move(run, panel, model, _worse_side(model))
     if _should_refine(panel, model):
         return refine(run, panel)
     return misfit_move(run, panel, model) if _misfit_dominates(model) else None
@@ -139,11 +143,23 @@ def _misfit_dominates(model: Model) -> bool:
     return explained and model.misfit > model.truncation
 
 
-def _needs_terms(run: Run, panel: Panel, model: Model) -> bool:
-    """A log that the first probes show goes in one step to the level at which terms are fitted."""
-    if panel.rule.n > FIRST_LEVEL or run.goal.rtol > LOOSE or model.steep or panel.shunned:
-        return False
-    return panel.can_hold(FIT_LEVEL) and (_has_lone_log(panel, 0) or _has_lone_log(panel, 1))
+def _first_move(run: Run, panel: Panel, model: Model, side: int) -> Move:
+    """The first level has too few coefficients to judge by, but its probes may show a log or a
+    root. Those need the level at which terms are fitted, and are taken there in one step.
+    """
+    if run.goal.rtol > LOOSE or model.steep or panel.shunned or not panel.can_hold(FIT_LEVEL):
+        return refine(run, panel)
+    if _has_lone_log(panel, 0) or _has_lone_log(panel, 1):
+        return raise_level(run, panel, FIT_LEVEL)
+    one_sided = abs(model.misses[side]) > ONE_SIDED * abs(model.misses[1 - side])
+    if not one_sided or panel.ends[side].seam or model.is_singular() or is_suspicious(panel, side):
+        return refine(run, panel)
+    if is_untried(panel, PROBED_TRIPLE << side):
+        return take_triples(run, panel, [side])
+    triple = panel.gap(side).triple
+    if triple and -ROUGHLY < difference_exponent(triple) < OUTWEIGHS_SLOPE:
+        return raise_level(run, panel, FIT_LEVEL)
+    return double(run, panel)
 
 
 def _has_lone_log(panel: Panel, side: int) -> bool:
