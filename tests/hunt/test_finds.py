@@ -47,6 +47,21 @@ FINDS = {
     "noise at an end that no fit explains": Integral(
         "(1-cos(x/45))/(x/45)**2*tanh((x-9)/12)*(x/(3+x))**(x/3)", 0, 18, "numpy", AT_ZERO
     ),
+    "a bump in a gap, beside nodes at which f has died out": Integral(
+        "6.25872*(x-0.2)*exp(-(6.25872*(x-0.2))**2)-0.526*abs(x)*log(1-exp(x-1000))",
+        -1000,
+        1000,
+        "math",
+        ((0.2, 0.16), (1000, 1)),
+    ),
+    "a weak kink whose formula loses its digits": Integral(
+        "exp(-sqrt(1+(0.356379*(x-4.456715258))**2))*(exp(-abs((x-3.0)/2.806))"
+        "*log(1+(0.239342*(x-3.0))**2)*erfc((x-3.0)/11.224))",
+        -53.120000000000005,
+        59.120000000000005,
+        "math",
+        ((3, 1),),
+    ),
 }
 
 

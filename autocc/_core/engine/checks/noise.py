@@ -189,10 +189,11 @@ def _is_frozen_below_nodes(run: Run, panel: Panel, side: int) -> Asks[bool]:
     if not noise > CLEAN * abs(inward(panel.values, side, 1)):
         return False
     # A kink or a steep bump in the gap may roughen that cluster, but no narrow one beyond the node.
-    above = [cluster_beside(panel.rule.gap, NARROW_ABOVE)]
-    if not (
-        yield from are_rough(run, panel, side, above, EXPLAINS * QUIETER * noise, model, False)
-    ):
+    above, height = [cluster_beside(panel.rule.gap, NARROW_ABOVE)], EXPLAINS * QUIETER * noise
+    if not (yield from are_rough(run, panel, side, above, height, model, False)):
+        return False
+    # Where f has died out, what is rough may be the ringing of the model.
+    if not (yield from are_rough(run, panel, side, above, height, None, False)):
         return False
     gap.noise_depth, gap.noise_error = panel.rule.gap, NODE_WEIGHT * noise * panel.rule.gap
     return True

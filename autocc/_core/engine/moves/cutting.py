@@ -66,7 +66,7 @@ def _cut_at(run: Run, panel: Panel, spot: Spot) -> Move:
         return (yield from split(run, panel, flanks))
     run.crowding += spot.law is not None and spot.law.exponent > WEAK_KINK
     pieces = yield from split(run, panel, [End(spot.x, found=spot.law)])
-    if not (spot.law and not spot.law.exponent and is_among_steps(pieces, spot.x)):
+    if not (spot.law and not spot.law.exponent and is_among_steps(panel, pieces, spot.x)):
         return pieces
     bridged = yield from treat_lost_digits(run, panel, spot.x)
     run.spikes_followed += HARMLESS_SPIKE if len(bridged) else 0

@@ -63,8 +63,11 @@ class _Flank:
         return self.sound == self.sound
 
 
-def is_among_steps(pieces: list[Panel], x: float) -> bool:
-    """Return whether f is rough beside the jump that made these pieces."""
+def is_among_steps(panel: Panel, pieces: list[Panel], x: float) -> bool:
+    """Return whether f is rough beside the jump that made these pieces, as the panel was.
+
+    A zoom on a kink may end at the rounding round it, in steps far too small to be the trouble.
+    """
     heights: Row = []
     miss = 0.0
     for piece in pieces:
@@ -72,7 +75,10 @@ def is_among_steps(pieces: list[Panel], x: float) -> bool:
             if end.x == x and piece.model:
                 heights.append(inward(piece.values, side, 0) * piece.map.scale / _density(piece, x))
                 miss += abs(piece.model.misses[side]) * piece.map.scale / _density(piece, x)
-    return len(heights) > 1 and miss > ROUGH_SIDE * abs(heights[0] - heights[1])
+    step = abs(heights[0] - heights[1]) if len(heights) > 1 else NAN
+    return (
+        miss > ROUGH_SIDE * step and step * _density(panel, x) > CLEAN * panel.estimate.truncation
+    )
 
 
 def _density(piece: Panel, x: float) -> float:
