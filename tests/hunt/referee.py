@@ -58,7 +58,7 @@ def precisely(integral):
     def value(x):
         try:
             y = func(x)
-        except (ZeroDivisionError, ValueError):
+        except (ZeroDivisionError, ValueError, TypeError):  # the last from a complex value
             return 0
         return y if mp.isfinite(y) and not mp.im(y) else 0
 

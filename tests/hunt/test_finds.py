@@ -62,6 +62,16 @@ FINDS = {
         "math",
         ((3, 1),),
     ),
+    "a guard that cuts off a dead tail": Integral(
+        "where(x>45,0.0,exp(-x/1.5)/(1+x/1.5)*x**2)", 0, math.inf, "math", ((0, 1.5), (45, 1))
+    ),
+    "a weak kink in a small integral": Integral(
+        "1/(1+(x-10000.2)**4)*abs(x/9993.54102-1)**1.5",
+        9515.883,
+        10484.117,
+        "math",
+        ((10000.2, 1), (9993.54102, 1)),
+    ),
 }
 
 

@@ -9,7 +9,15 @@ from autocc._core.engine.panel import Panel, Verdict
 from autocc._core.engine.run import Run
 from autocc._core.numerics.chebyshev import FIRST_LEVEL
 from autocc._core.numerics.floats import TINY
-from autocc._core.numerics.series import FAINT, ONE_SPOT, PLATEAU, is_faint, judge_series
+from autocc._core.numerics.series import (
+    FAINT,
+    FLAT,
+    ONE_SPOT,
+    PLATEAU,
+    is_faint,
+    judge_series,
+    last_decay,
+)
 
 # One panel's part of the aim, when deciding what is negligible within it.
 PANEL_SHARE = 0.25
@@ -84,7 +92,9 @@ def may_rest(run: Run, panel: Panel) -> bool:
     """Return whether a panel's error is a plateau, or only the margin on its sum."""
     if not is_of_no_concern(run, panel):
         return False
-    estimate, is_plateau = panel.estimate, judge_series(panel.fitted()) == PLATEAU
+    model, estimate = panel.fitted(), panel.estimate
+    # An error that will do only for being tiny rests once it has stopped falling altogether.
+    is_plateau = judge_series(model) == PLATEAU and (run.will_do or last_decay(model) > FLAT)
     return has_its_digits(run, panel) or (is_plateau and estimate.truncation > estimate.misfit)
 
 

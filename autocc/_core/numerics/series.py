@@ -11,6 +11,8 @@ FALLING = 1  # geometrically, so that more nodes will do
 ONE_SPOT = 2  # what is left comes from one place: a singularity, a kink, or the skirt of a peak
 PLATEAU = 3  # it comes from all over: noise, a crowd of kinks, or waves that are not resolved
 
+# Coefficients that fall less than this per quarter are unresolved: a kink gives 0.36.
+FLAT = 0.5
 # Coefficients that fall this much per quarter need about two more doublings.
 SLOW_DECAY = 0.3
 # Algebraic decay slows down by more than this from one quarter to the next.

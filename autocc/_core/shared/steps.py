@@ -1,12 +1,18 @@
 """What the columns on a piece need next: more nodes, more probes, or what no plan can give."""
 
-from autocc._core.engine.moves.series_rules import FLAT
 from autocc._core.engine.moves.stretching import WIDE_MISS
 from autocc._core.numerics.chebyshev import FIRST_LEVEL
 from autocc._core.numerics.floats import count_turns
 from autocc._core.numerics.model import Model
 from autocc._core.numerics.rows import Row
-from autocc._core.numerics.series import SLOW_DECAY, SLOWING, earlier_decay, is_at_end, last_decay
+from autocc._core.numerics.series import (
+    FLAT,
+    SLOW_DECAY,
+    SLOWING,
+    earlier_decay,
+    is_at_end,
+    last_decay,
+)
 from autocc._core.numerics.terms import FIT_LEVEL
 from autocc._core.shared.block import Block
 from autocc._core.shared.laws import take_rungs

@@ -95,7 +95,7 @@ def can_polish(run: Run, panel: Panel) -> bool:
     """Return whether a weak singularity leaves only unasked digits, which the sums give freely."""
     model, estimate = panel.fitted(), panel.estimate
     plain = is_plain_default(run) and model.form == POLYNOMIAL and not estimate.acceleration
-    if not (plain and panel.rule.n >= FIT_LEVEL and is_of_no_concern(run, panel)):
+    if not (plain and run.will_do and panel.rule.n >= FIT_LEVEL and is_of_no_concern(run, panel)):
         return False
     step = abs(_aitken_step(level_sums(panel)))
     return MARGIN * step < estimate.truncation and step < AITKEN_GAIN * run.share / PANEL_SHARE

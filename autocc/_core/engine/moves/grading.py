@@ -25,7 +25,6 @@ from autocc._core.engine.sampling import sample_depths, split
 from autocc._core.numerics.continuation import SAMPLE_COUNT, continued_integral
 from autocc._core.numerics.floats import INF, NAN, ROUNDING, largest
 from autocc._core.numerics.ladders import (
-    KNEE,
     LAST_RUNGS,
     STEADY,
     Ladder,
@@ -241,9 +240,7 @@ def _stop_above_noise(run: Run, panel: Panel, side: int, rungs: Ladder) -> Move:
             break
         fresh = yield from sample_depths(run, panel, side, [close.depths[-1] / CLOSE_SAMPLES])
         close.add(fresh.depths[0], fresh.values[0])
-        found, close, lowest = orders(close.last(3)), close.last(SAMPLE_COUNT), fresh.depths[0]
-        if not (len(found) and abs(found[1] - found[0]) < KNEE):
-            break
+        close, lowest = close.last(SAMPLE_COUNT), fresh.depths[0]
         mean, spread = continued_integral(Ladder([d / lowest for d in close.depths], close.values))
         if spread * lowest < error:
             depth, value, error = lowest, mean * lowest, spread * lowest

@@ -144,7 +144,8 @@ def _keep_steps(run: Run, panel: Panel, loss: float) -> list[Panel]:
     panel.fitted().truncation = loss / panel.estimate.gain
     note_attempt(panel, SPIKE_FOLLOWED)
     accept_noise(run, panel, ALL_OVER)
-    return panel.settle(Status.NOISE)
+    gaps_matter = panel.estimate.unseen() > loss  # a closer look may yet clear them
+    return [panel] if gaps_matter else panel.settle(Status.NOISE)
 
 
 def _is_stray(flank: _Flank) -> bool:

@@ -26,6 +26,7 @@ from autocc._core.numerics.model import Model
 from autocc._core.numerics.rows import log, power
 from autocc._core.numerics.series import (
     FALLING,
+    FLAT,
     ONE_SPOT,
     SLOW_DECAY,
     earlier_decay,
@@ -36,8 +37,6 @@ from autocc._core.numerics.series import (
 )
 from autocc._core.numerics.terms import FIT_LEVEL
 
-# Coefficients that fall less than this per quarter are unresolved: a kink gives 0.36.
-FLAT = 0.5
 # A crowd of weak kinks, as in a spline, is met by doubling if this level will be enough.
 CROWD_LEVEL = 2048
 # The last quarter of the coefficients has indices this many times those of the one before.
