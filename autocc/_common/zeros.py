@@ -1,13 +1,17 @@
 """Tell a function that is zero by its form, such as ``0.0 * g(x)``, from one whose mass hides.
 
-The first needs no search. It shows when f is given an array that follows what is done to it.
+The first needs no search. It shows when f is given an array that follows what is done to it, or
+when its code never mentions x.
 """
 
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 
 HARMLESS = (np.size, np.shape, np.ndim)
+# Through these, code can read a variable without naming it.
+PEEKS = frozenset({"locals", "vars", "eval", "exec", "f_locals", "evaluate", "query"})
 
 
 class _Traced(np.ndarray):  # type: ignore[type-arg, unused-ignore]
@@ -62,3 +66,20 @@ def traced(x: Any) -> Any:
 
 def is_zero_by_form(result: Any) -> bool:
     return isinstance(result, _Traced) and result.is_zero and not result.escapes
+
+
+def ignores_x(func: Any) -> bool:
+    """Return whether a plain function never reads its first argument, as ``lambda x: 0``."""
+    import dis
+
+    if type(func) is not FunctionType or not func.__code__.co_argcount:
+        return False
+    code = func.__code__
+    name = code.co_varnames[0]
+    if name in code.co_cellvars or PEEKS.intersection(code.co_names):
+        return False
+    for step in dis.get_instructions(code):
+        names = step.argval if isinstance(step.argval, tuple) else (step.argval,)
+        if name in names:
+            return False
+    return True

@@ -8,7 +8,7 @@ import numpy
 from numpy import ufunc
 
 from autocc._common.context import ERROR_STATE, SEARCHING, SILENT, process_id
-from autocc._common.zeros import is_zero_by_form, traced
+from autocc._common.zeros import ignores_x, is_zero_by_form, traced
 from autocc._core.calling.arrays import (
     BLANK,
     ELEMENTWISE,
@@ -64,7 +64,10 @@ def _serve_search(task: Task, caller: Caller, points: Row) -> Values:
 
 
 def _is_zero(task: Task, caller: Caller, points: Row) -> bool:
-    """Return whether f takes arrays and is zero by its form, so that a search is needless."""
+    """Return whether f is zero by its form, so that a search is needless."""
+    if ignores_x(caller.func):
+        values = caller.serve(task, points[:1])
+        return values.size_at(0) == 0
     if not isinstance(caller, ArrayCaller):
         return False
     arrays: ArrayCaller = caller

@@ -9,7 +9,7 @@ from references import INF, Recorder
 from scipy import special
 from scipy.integrate import IntegrationWarning
 
-from autocc import integrate, quad
+from autocc import integrate, quad, quad_vec
 
 
 def counted(func, a, b, **options):
@@ -141,3 +141,23 @@ def test_costly_samples_buy_no_unasked_digits():
     value, error, neval = counted(costly, 0, 1, vectorized=False)
     _, _, alone = counted(lambda x: 1 / (x + 0.13), 0, 1, vectorized=False)
     assert abs(value - exact) <= error < 1.49e-8 and neval < alone
+
+
+@pytest.mark.parametrize("b", [1, INF])
+def test_a_zero_that_never_reads_x_is_not_searched(b):
+    value, error, neval = counted(lambda x: 0, 0, b)
+    assert value == error == 0 and neval < 80
+    value, _, info = quad_vec(lambda x: np.zeros(3), 0, b, full_output=True)
+    assert not value.any() and info.neval < 80
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda x: eval("math.exp(-1e7 * (x - 0.37) ** 2)"),
+        lambda x: (lambda: math.exp(-1e7 * (x - 0.37) ** 2))(),
+        lambda *x: math.exp(-1e7 * (x[0] - 0.37) ** 2),
+    ],
+)
+def test_a_function_that_reads_x_indirectly_is_searched(f):
+    assert quad(f, 0, 1)[0] == pytest.approx(math.sqrt(math.pi / 1e7), rel=1e-11)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from autocc._common.context import SEARCHING, process_id
+from autocc._common.zeros import ignores_x
 from autocc._core.engine.goal import FLOOR
 from autocc._core.engine.layout import VAST
 from autocc._core.engine.moves.fitting import WORTHWHILE
@@ -148,7 +149,7 @@ def _clear_suspects(group: Group, account: Account, suspect: Any) -> None:
 
 def _finds_mass(samples: Samples, members: Any) -> bool:
     """Search as the engine does for one component whose samples are all zero."""
-    if SEARCHING.get() == process_id():
+    if SEARCHING.get() == process_id() or ignores_x(samples.func):
         return False
     stride = min((len(members) - 1) // SEARCHED_IN_FULL + 1, THINNEST_SEARCH)
     asks, columns = search(samples.guide.problem.edges), samples.column(members)
