@@ -145,10 +145,12 @@ class Task:
             atol = aim * sqrt(1 - (outcome.error / aim) ** 2)
         blank = not outcome.mass and not self._has_imaginary
         beside = abs(outcome.value) if outcome.error < abs(outcome.value) else 0.0
+        peaks = self._run.peaks
         self._begin(
             Goal(goal.rtol, atol, goal.fallback_rtol, goal.fallback_atol, beside),
             self._may_search and blank,
         )
+        self._run.foreseen = peaks
         return True
 
     def _keep_imaginary(self, values: Row, imaginary: Row | None) -> None:

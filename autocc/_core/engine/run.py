@@ -72,12 +72,15 @@ class Run:
     crowding: int = 0  # the signs so far of a crowd of kinks
     jumps: int = 0
     has_knots: bool = False  # what looked like noise was a dense table
+    peaks: list[tuple[float, float]]  # the place and width of each that was located
     principal: tuple[float, float] = (NAN, NAN)  # value and error, at named simple poles
 
     # Shared with the layer that calls f.
     support: tuple[float, float] = (-INF, INF)  # beyond it f has died out, and is taken to be 0
     may_search: bool = True  # for mass, if every sample is zero
     searching: bool = False
+    # The real part's peaks. If the imaginary part cuts at them too, it has its samples already.
+    foreseen: list[tuple[float, float]]
 
     def __init__(
         self, problem: Problem, tally: Tally, solve: Callable[["Run"], Asks[None]]
@@ -85,7 +88,7 @@ class Run:
         self.problem, self.goal, self.weight = problem, problem.goal, problem.weight
         self.tally, self.spent_before, self.solve = tally, tally.count, solve
         self.ledger, self.trace, self.room = Ledger(), [], problem.limit
-        self.budget = Budget()
+        self.budget, self.peaks, self.foreseen = Budget(), [], []
 
 
 def at_once(pieces: list[Panel]) -> Move:

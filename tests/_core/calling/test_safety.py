@@ -106,7 +106,8 @@ def test_a_c_integrand_has_the_gil(engine):
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no libm")
 def test_other_threads_run_during_an_endless_integral_without_python_code(engine):
     code = """if True:
-        import _thread, ctypes, ctypes.util, threading, autocc
+        import _thread, ctypes, ctypes.util, signal, threading, autocc
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
         sine = ctypes.CDLL(ctypes.util.find_library("m")).sin
         sine.restype, sine.argtypes = ctypes.c_double, (ctypes.c_double,)
         nquad, stopped = autocc.nquad, 0

@@ -4,7 +4,7 @@ import math
 
 import mpmath as mp
 import pytest
-from references import INF, Case
+from references import INF, Case, Recorder
 
 from autocc import integrate, quad
 
@@ -57,3 +57,12 @@ def test_the_default_call_takes_the_level_that_the_sum_needs(case, most):
 def test_a_tripled_level_that_meets_a_kink_is_undone():
     value, error = quad(lambda x: 1 / (1 + 2 * x * x) + 1e-7 * abs(x - 0.25), -1, 1)
     assert abs(value - 2**0.5 * math.atan(2**0.5) - 1.0625e-7) <= error < 1e-12
+
+
+@pytest.mark.parametrize("pole", [0.3 + 1e-4j, 0.62 - 1e-3j, 0.81 + 1e-6j])
+def test_the_imaginary_part_cuts_where_the_real_part_did(pole):
+    f, real = Recorder(lambda x: 1 / (x - pole)), Recorder(lambda x: (1 / (x - pole)).real)
+    value, error = quad(f, 0, 1, complex_func=True, vectorized=False)
+    quad(real, 0, 1, vectorized=False)
+    assert abs(value - (mp.log(1 - mp.mpc(pole)) - mp.log(-pole))) <= abs(error)
+    assert f.calls < 1.3 * real.calls

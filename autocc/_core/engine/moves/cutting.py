@@ -32,7 +32,11 @@ def cut_at_spot(run: Run, panel: Panel, node: int) -> Move:
     low, centre, high = panel.x[first], panel.x[node], panel.x[last]
     if max(high - centre, centre - low) > UNEVEN * min(high - centre, centre - low):
         return (yield from split_at(run, panel, [first, last]))
-    spot = yield from locate(low, high)
+    spot = _foreseen_peak(run, low, high)
+    if spot is None:
+        spot = yield from locate(low, high)
+    if spot and spot.width:
+        run.peaks.append((spot.x, spot.width))
     if spot and not spot.width:
         return (yield from _cut_at(run, panel, spot))
     share = panel.rule.t[last] - panel.rule.t[first]
@@ -43,6 +47,15 @@ def cut_at_spot(run: Run, panel: Panel, node: int) -> Move:
     if spot is None:
         return (yield from split_at(run, panel, [first, last]))
     return (yield from _cut_at(run, panel, spot))
+
+
+def _foreseen_peak(run: Run, low: float, high: float) -> Spot | None:
+    """Each is used once: if it was not the trouble, a search follows."""
+    for index, known in enumerate(run.foreseen):
+        if low < known[0] < high:
+            run.foreseen = run.foreseen[:index] + run.foreseen[index + 1 :]
+            return Spot(known[0], width=known[1])
+    return None
 
 
 def follow_spike(run: Run, panel: Panel) -> Move:
