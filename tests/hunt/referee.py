@@ -60,7 +60,7 @@ def precisely(integral):
             y = func(x)
         except (ZeroDivisionError, ValueError, TypeError):  # the last from a complex value
             return 0
-        return y if mp.isfinite(y) and not mp.im(y) else 0
+        return mp.re(y) if mp.isfinite(y) and not mp.im(y) else 0
 
     with mp.workdps(DIGITS):
         nodes, cuts = _nodes(mp.mpf, 3, mp.mp.prec - 10), _cuts(integral, mp.mpf)

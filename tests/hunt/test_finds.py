@@ -72,6 +72,9 @@ FINDS = {
         "math",
         ((10000.2, 1), (9993.54102, 1)),
     ),
+    "real jumps, each followed by a zero that loses its digits": Integral(
+        "log(1+((4*(x-4.319))%1)**2)", 4.319, 5.319, "numpy", ((4.569, 1), (4.819, 1), (5.069, 1))
+    ),
 }
 
 

@@ -124,9 +124,13 @@ def treat_lost_digits(run: Run, panel: Panel, jump: float) -> Move:
     if on_left:
         pieces = yield from _remnant(run, first, left, covered[0])
         bridge = yield from _bridge(run, left, centre, below, low, panel)
+        if not len(bridge):
+            return []
         pieces.extend(bridge)
     if on_right:
         bridge = yield from _bridge(run, centre, right, above, high, panel)
+        if not len(bridge):
+            return []
         after = yield from _remnant(run, right, last, covered[-1])
         pieces.extend(bridge + after)
     after_mass = sum(piece.estimate.mass + piece.estimate.error for piece in pieces)
@@ -228,7 +232,7 @@ def _sound_place(
 
 
 def _bridge(run: Run, left: End, right: End, flank: _Flank, origin: float, parent: Panel) -> Move:
-    """Return a panel without nodes, whose value is extrapolated from the sound side."""
+    """Return a panel without nodes, whose value is extrapolated from the sound side; or none."""
     far, placement = int(left.x == flank.sound), Map(left.x, right.x)
     if not isfinite(right.x - left.x):
         anchor = origin if isfinite(origin) else 2 * flank.beyond - flank.sound
@@ -252,6 +256,8 @@ def _bridge(run: Run, left: End, right: End, flank: _Flank, origin: float, paren
         inside[1]
     ) > size / TIGHT:
         return (yield from _as_computed(run, left, right, parent))
+    if any(left.x < at < right.x and abs(y) > size / TIGHT for at, y in zip(parent.x, parent.raw)):
+        return []  # f is alive in there, so the noise was that of a zero beside a real jump
     if not error < height:
         value, error = values[-1], 2 * SAFETY * peak(values)
     total = run.ledger.mass + parent.estimate.mass
