@@ -51,6 +51,10 @@ def test_a_crowd_of_them_is_flagged_and_covered(seed):
     assert abs(value - 3.2) <= error < 1e-3
 
 
+def test_a_sweep_stops_once_hidden_pairs_outweigh_its_error():
+    assert quad(boxes(300, 1), 0, 1, full_output=1)[2]["neval"] < 12_000
+
+
 def test_a_pole_in_a_crowd_is_not_swept_over():
     spline = table(1, 100, 0)
     value, error = quad(lambda x: spline(x) + 1e-3 * abs(x - 0.77) ** -0.5, 0, 2)

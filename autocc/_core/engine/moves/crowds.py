@@ -12,6 +12,7 @@ from autocc._core.engine.moves.attempts import SWEPT, is_untried, note_attempt
 from autocc._core.engine.panel import Panel
 from autocc._core.engine.run import Move, Run
 from autocc._core.engine.sampling import sample_depths
+from autocc._core.engine.stock import HOPELESS
 from autocc._core.engine.weights.base import UNWEIGHTED
 from autocc._core.numerics.floats import INF, all_finite, peak, total
 from autocc._core.numerics.model import NO_LAWS, Model
@@ -58,6 +59,8 @@ def sweep(run: Run, panel: Panel) -> Move:
         cells, rounds = Piecewise(t, values), rounds + 1
         error = total(cells.errors)
         pairs, hidden = cells.opposite_jumps()
+        if error < HOPELESS * hidden:
+            break
         middles = _middles(cells, error, divide(1.0, CELLS_PER_PAIR * pairs))
         will_do = error <= target
         if will_do:
