@@ -81,10 +81,7 @@ class Task:
         edges = self.problem.edges
         index = min(max(count_below(edges, x), 1), len(edges) - 1)
         a, b = edges[index - 1], edges[index]
-        distance = min(x - a, b - x)
-        if b - a < INF:
-            return distance < NEAR_END * (b - a)
-        return distance < NEAR_END or min(distance, abs(x)) > FAR_OUT
+        return is_remote_place(x, min(x - a, b - x), b - a)
 
     def note_failure(self, x: float, error: Any) -> float:
         if self.failures is None:
@@ -182,6 +179,13 @@ class Task:
                 values[index] = fresh[taken]
                 taken += 1
         return values
+
+
+def is_remote_place(x: float, distance: float, width: float) -> bool:
+    """`distance` is that of x from the nearer end of a range of this width."""
+    if width < INF:
+        return distance < NEAR_END * width
+    return distance < NEAR_END or min(distance, abs(x)) > FAR_OUT
 
 
 def _is_lopsided(real: Row, imaginary: Row) -> bool:

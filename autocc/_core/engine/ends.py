@@ -9,10 +9,10 @@ from autocc._core.numerics.rows import isfinite
 
 # A singularity this many ulps from an end is at that end (pi/2 is not quite a pole of tan)...
 BLUR_ULPS = 4
-# A distance of so many ulps keeps enough digits, even in a formula such as sin(pi x).
-SHARP_ULPS = 2.0**20
 # ...so no probe goes nearer than twice that.
 PROBE_ULPS = 2 * BLUR_ULPS
+# A distance of so many ulps keeps enough digits, even in a formula such as sin(pi x).
+SHARP_ULPS = 2.0**20
 
 
 @attrs.define(eq=False)

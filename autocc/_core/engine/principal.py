@@ -72,7 +72,7 @@ def find_principal_value(run: Run, poles: Row) -> Asks[None]:
     for pole in poles:
         index = count_below(edges, pole)
         room = smallest([pole - edges[index - 1], edges[index + 1] - pole, max(abs(pole), 1.0)])
-        fold = yield from _fit_fold(run, pole, room)
+        fold = yield from _fit_fold(pole, room)
         folds.append(fold)
         cuts.extend([pole - fold.radius, pole + fold.radius])
     problem = Problem([cuts[index] for index in argsort(cuts)], run.goal, UNWEIGHTED)
@@ -94,7 +94,7 @@ def _mirrored(pole: float, distance: float) -> float:
     return abs(pole + copysign(distance, pole) - pole)
 
 
-def _fit_fold(run: Run, pole: float, room: float) -> Asks[_Fold]:
+def _fit_fold(pole: float, room: float) -> Asks[_Fold]:
     best = _Fold(pole, _mirrored(pole, FOLD_SHARE * room))
     for _ in range(FITS):
         room = _mirrored(pole, FOLD_SHARE * room)

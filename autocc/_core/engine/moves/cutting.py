@@ -35,10 +35,10 @@ def cut_at_spot(run: Run, panel: Panel, node: int) -> Move:
     spot = _foreseen_peak(run, low, high)
     if spot is None:
         spot = yield from locate(low, high)
-    if spot and spot.width:
+    if spot:
+        if not spot.width:
+            return (yield from _cut_at(run, panel, spot))
         run.peaks.append((spot.x, spot.width))
-    if spot and not spot.width:
-        return (yield from _cut_at(run, panel, spot))
     share = panel.rule.t[last] - panel.rule.t[first]
     narrow = spot is not None and spot.width / (high - low) * share < WIDE_PEAK_SHARE
     if not narrow and panel.can_double(PATIENT_LEVEL):

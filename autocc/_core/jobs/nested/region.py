@@ -9,7 +9,7 @@ from typing import Any
 from autocc._core.arguments.numbers import MOST
 from autocc._core.calling.floats import DOMAIN_ERRORS, is_repeat, may_be_own
 from autocc._core.calling.scattered import ScatteredCaller, end_of_run, entries
-from autocc._core.calling.task import FAR_OUT, NEAR_END, Task
+from autocc._core.calling.task import Task, is_remote_place
 from autocc._core.engine.ends import PROBE_ULPS
 from autocc._core.engine.goal import Goal
 from autocc._core.jobs.nested.levels import Level
@@ -39,11 +39,8 @@ def _is_remote(levels: list[Level], first: int, point: Any) -> bool:
     """`point` has the variables from `first` on, and the caller's args."""
     for k in range(first, len(levels)):
         low, high = levels[k].limits(point[k - first + 1 :])
-        x, width = float(point[k - first]), abs(high - low)
-        distance = min(abs(x - low), abs(high - x))
-        if distance < NEAR_END * (width if width < INF else 1.0):
-            return True
-        if width == INF and min(distance, abs(x)) > FAR_OUT:
+        x = float(point[k - first])
+        if is_remote_place(x, min(abs(x - low), abs(high - x)), abs(high - low)):
             return True
     return False
 

@@ -7,6 +7,7 @@ import numpy as np
 from autocc._core.engine.goal import SUSPICION, Goal
 from autocc._core.engine.models.assess import INNOCENT
 from autocc._core.numerics.floats import EPS, INF, ROUNDING, UNDERFLOW, all_finite, largest
+from autocc._core.numerics.model import LOCAL
 from autocc._core.numerics.rows import Row, dot, from_array, power
 from autocc._core.shared.grids.decay import (
     LARGEST_SIZE,
@@ -43,8 +44,6 @@ FURTHEST = 3.0
 WOKEN_SIZE = 24
 # A witness may be missed by this many times the mean error, which is not spread evenly.
 WITNESS_SLACK = 30.0
-# Trouble is local if the roughness at one node is this many times the median.
-LOCAL = 10.0
 # Relative to the mass, a plateau above this is more likely to be waves that are not resolved.
 FAINT_NOISE = 1e-6
 # A power at an end leaves an algebraic decay, but this fast.

@@ -42,7 +42,6 @@ class Tables:
     checks: Any
     weights: Any
     check_weights: Any  # as Fejér's, but each probe speaks for its gap
-    both_weights: Any
     at_witnesses: Any
     high_pass: Any  # what the upper half of the series adds to the integral, node by node
 
