@@ -99,6 +99,7 @@ def test_calls_leave_no_memory_behind(name):
             with suppress(KeyError, ValueError):
                 CALLS[name]()
         gc.collect()
+        sys._clear_type_cache()  # it holds on to a varying number of attribute names
         return sys.getallocatedblocks()
 
     repeats = 2000 if autocc.COMPILED else 100
